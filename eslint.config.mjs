@@ -1,0 +1,35 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** From the top down. A folder may import only from itself and from the layers below its own. */
+const LAYERS = [['cli'], ['engine'], ['hooks', 'errors', 'sdk'], ['call', 'source'], ['config'], ['values'], ['base']];
+
+const importsRunOneWay = LAYERS.flatMap((layer, depth) =>
+  layer.map((folder) => {
+    const barred = LAYERS.slice(0, depth + 1)
+      .flat()
+      .filter((other) => other !== folder);
+    const regex = `^(\\.\\./)+(${[...barred, 'index', 'register'].join('|')})(/|$)`;
+    return {
+      files: [`src/${folder}/**/*.ts`],
+      rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message: 'Imports run one way.' }] }] },
+    };
+  }),
+);
+
+export default typescript.config(
+  { ignores: ['**/dist/', '**/node_modules/', '**/*.generated.*'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['**/*.ts'],
+    extends: [typescript.configs.recommended],
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // In a bundle, require() is what puts off a module's set-up until it is needed.
+      '@typescript-eslint/no-require-imports': 'off',
+    },
+  },
+  ...importsRunOneWay,
+);

@@ -1,0 +1,58 @@
+// Builds dist/. Loading many small files is most of a preload's start-up cost, so each entry point is one bundle.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { build } from 'esbuild';
+import { writeLicences } from './licences.mjs';
+
+const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+const sources = fs.readdirSync('src', { recursive: true }).map((file) => path.join('src', file));
+
+/** `src/any/name.SUFFIX.ts` becomes `dist/name.js`. */
+const entriesEnding = (suffix) =>
+  Object.fromEntries(
+    sources.filter((file) => file.endsWith(suffix)).map((file) => [path.basename(file, suffix), file]),
+  );
+
+/** An import of `name.entry` loads that bundle instead of taking in a copy of it. */
+const linkEntries = {
+  name: 'link-entries',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\..*\.entry$/ }, (target) => ({
+      path: `./${path.basename(target.path, '.entry')}.js`,
+      external: true,
+    }));
+  },
+};
+
+const common = { bundle: true, outdir: 'dist', metafile: true, logLevel: 'warning', loader: { '.css': 'text' } };
+
+fs.rmSync('dist', { recursive: true, force: true });
+for (const generator of fs.readdirSync('scripts').filter((file) => file.startsWith('generate-'))) {
+  await import(`./${generator}`);
+}
+const results = await Promise.all([
+  build({
+    ...common,
+    entryPoints: { register: 'src/register.ts', index: 'src/index.ts', ...entriesEnding('.entry.ts') },
+    platform: 'node',
+    target: 'node20.19',
+    mainFields: ['module', 'main'],
+    // The API is bundled too: its copies meet through a global, and ours must not be one that a rule can trace.
+    external: Object.keys(manifest.dependencies).filter((name) => name !== '@opentelemetry/api'),
+    define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
+    banner: { js: `'use strict';` },
+    plugins: [linkEntries],
+  }),
+  build({ ...common, entryPoints: entriesEnding('.browser.ts'), platform: 'browser', target: 'es2022' }),
+]);
+if (fs.existsSync('dist/cli.js')) fs.chmodSync('dist/cli.js', 0o755);
+writeLicences(
+  results.flatMap(({ metafile }) => Object.keys(metafile.inputs)),
+  'dist/THIRD-PARTY-LICENSES.txt',
+);
+if (!process.argv.includes('--no-types')) {
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], {
+    stdio: 'inherit',
+  });
+}

@@ -1,0 +1,114 @@
+// The config as the rest of the code sees it: validated, compiled, and with one spelling for everything.
+import type { AttributeValue, SpanKind } from '@opentelemetry/api';
+import type { Redactor } from '../values/redactor';
+import type { Reader } from '../values/scope';
+
+export interface Config {
+  /** The file's absolute path, as named and not behind its symlinks. A config given as an object has none. */
+  readonly file: string | undefined;
+  /** How messages name the config: `nocode.config.json`. */
+  readonly label: string;
+  readonly definitions: readonly Definition[];
+  readonly libraries: readonly string[];
+  readonly errors: ErrorSettings;
+  readonly redactor: Redactor;
+  readonly watch: boolean;
+}
+
+export interface ErrorSettings {
+  readonly uncaught: boolean;
+  readonly console: boolean;
+  readonly ignore: readonly RegExp[];
+  /** The absolute path of the module that exports `onError`. */
+  readonly onError: string | undefined;
+}
+
+export type Target =
+  /** `name` has no `node:` in front. */
+  | { readonly kind: 'builtin'; readonly name: string }
+  | { readonly kind: 'package'; readonly name: string; readonly versions: readonly string[] }
+  /** `path` is as written, with `/` for `\`. A relative one holds from each of the absolute folders in `bases`. */
+  | { readonly kind: 'path'; readonly path: string; readonly bases: readonly string[] };
+
+export interface Definition {
+  /** Where it stands in the config: `instrumentations[1]`, or `[1]` in the array form. */
+  readonly place: string;
+  readonly target: Target;
+  /** Whether the wildcards of this definition skip the function with this name. */
+  readonly excludes: (name: string) => boolean;
+  /** In the order of the file. */
+  readonly rules: readonly Rule[];
+}
+
+export interface Rule {
+  /** Where it stands in the config: `instrumentations[1].methods[0]`. */
+  readonly place: string;
+  readonly methodName: string;
+  /** For a `files` rule of a package or built-in: its `name` as written, with `/` for `\`. */
+  readonly file: string | undefined;
+  readonly internal: boolean;
+  readonly enabled: boolean;
+  readonly when: Reader<boolean> | undefined;
+  /** Redacted and cut. Fixed text is a string. */
+  readonly spanName: string | Reader<string> | undefined;
+  readonly spanKind: SpanKind;
+  readonly attributes: readonly Attribute[];
+  readonly endOn: 'auto' | 'return' | 'thenable' | 'callback';
+  readonly status: readonly StatusRule[];
+  readonly requireParent: boolean;
+  readonly currentSpan: boolean;
+  readonly maxPerSecond: number | undefined;
+  readonly metrics: Metrics | undefined;
+}
+
+export interface Attribute {
+  readonly key: string;
+  /** Whether it mentions `result` or `error`, and so is read when the call ends. */
+  readonly atEnd: boolean;
+  /** Converted, copied, redacted and cut. */
+  readonly read: Reader<AttributeValue>;
+}
+
+export type StatusRule =
+  | {
+      readonly kind: 'when';
+      readonly when: Reader<boolean>;
+      readonly code: 'error' | 'ok' | 'unset';
+      /** Redacted and cut. */
+      readonly message: string | undefined;
+    }
+  | { readonly kind: 'http' | 'grpc'; readonly code: Reader<number> };
+
+export interface Metrics {
+  /** Keys of the rule's attributes. */
+  readonly dimensions: readonly string[];
+  readonly values: readonly MetricValue[];
+}
+
+export interface Instrument {
+  readonly name: string;
+  readonly type: 'counter' | 'gauge' | 'histogram';
+  readonly unit: string | undefined;
+  readonly description: string | undefined;
+  readonly boundaries: readonly number[] | undefined;
+}
+
+export interface MetricValue extends Instrument {
+  /** A finite number, read when the call ends. */
+  readonly read: Reader<number>;
+}
+
+export interface Problem {
+  /** An `error` left something out. A `warning` did not. A `note` is for `check` alone. */
+  readonly level: 'error' | 'warning' | 'note';
+  /** Empty where the problem is with the whole file. */
+  readonly place: string;
+  /** Whole in itself: it names the file, the place and the remedy. */
+  readonly message: string;
+}
+
+export interface LoadedConfig {
+  /** Missing where the file cannot be used at all. */
+  readonly config: Config | undefined;
+  readonly problems: readonly Problem[];
+}

@@ -1,0 +1,15 @@
+// Apps under test live in a temporary folder, from which both the built product and our packages resolve.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export default function setup({ provide }) {
+  const project = fileURLToPath(new URL('../..', import.meta.url));
+  const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'otel-nocode-test-')));
+  fs.symlinkSync(path.join(project, 'node_modules'), path.join(root, 'node_modules'));
+  fs.mkdirSync(path.join(root, 'apps/node_modules'), { recursive: true });
+  fs.symlinkSync(project, path.join(root, 'apps/node_modules/otel-nocode'));
+  provide('appsFolder', path.join(root, 'apps'));
+  return () => fs.rmSync(root, { recursive: true, force: true });
+}
