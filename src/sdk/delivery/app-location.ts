@@ -1,0 +1,25 @@
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+
+/** Where to look for the app's package.json. */
+export interface AppLocation {
+  readonly script: string | undefined;
+  readonly folder: string | undefined;
+}
+
+const KEY = 'otel-nocode.app-location';
+
+/** As it was when the process started. Workers inherit it, so that all threads name one service. */
+export function appLocation(): AppLocation {
+  const location = (getEnvironmentData(KEY) as AppLocation | undefined) ?? { script: process.argv[1], folder: cwd() };
+  setEnvironmentData(KEY, location);
+  return location;
+}
+
+function cwd(): string | undefined {
+  try {
+    return process.cwd();
+  } catch {
+    // The folder has been deleted.
+    return undefined;
+  }
+}

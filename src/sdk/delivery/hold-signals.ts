@@ -1,0 +1,84 @@
+import { constants } from 'node:os';
+import { untraced } from '../../base/own-work';
+import { wrapProcess } from './wrap-process';
+
+const HELD_SIGNALS = ['SIGTERM', 'SIGINT'];
+/** Those that do not end a Node process. */
+const HARMLESS_SIGNAL = /^SIG(CHLD|CONT|INFO|PIPE|STOP|TSTP|TTIN|TTOU|URG|USR1|WINCH|XFSZ)$/;
+
+const { setImmediate } = globalThis;
+const { pid, kill } = process;
+const { listenerCount } = Object.getPrototypeOf(process) as NodeJS.EventEmitter;
+
+const isHeard = (event: string): boolean => listenerCount.call(process, event) > 0;
+const isHeld = (event: unknown): event is string => HELD_SIGNALS.includes(event as string);
+
+/**
+ * Calls `flush` before a signal ends the process, and gives the function that stops this.
+ *
+ * Apps and libraries count the listeners of a signal to decide who ends the process, so we add none. Node catches a
+ * signal from its own `newListener` hook until its `removeListener` hook finds no listener, and we call those hooks.
+ */
+export function holdSignals(flush: () => void): () => void {
+  const startCatching = callerOfHooks('newListener');
+  const stopCatching = callerOfHooks('removeListener');
+  let isHolding = true;
+  let isInExtraTurn = false;
+
+  function endBy(signal: string, send: () => unknown): unknown {
+    flush();
+    if (!isHeld(signal)) return send();
+    leaveRawMode();
+    stopCatching(signal);
+    const result = send();
+    // Process 1 of a container outlives the signal.
+    if (isHolding) startCatching(signal);
+    return result;
+  }
+
+  function onSignal(signal: string, emit: () => unknown): unknown {
+    // Without us the process would have ended before the app's listener could run.
+    if (isInExtraTurn && isHeard(signal) && !isHeard('beforeExit')) return true;
+    // With nobody listening, `_kill` below takes over.
+    return emit() || untraced(() => kill.call(process, pid, signal));
+  }
+
+  wrapProcess('emit', (emit, [event, detail, signalNumber]) => {
+    if (!isHolding) return emit();
+    // Only a real signal comes with its number.
+    if (isHeld(event) && typeof signalNumber === 'number') return onSignal(event, emit);
+    // A signal that came during the last synchronous code shows only if the event loop turns once more.
+    if (event === 'beforeExit' && (isInExtraTurn = !isInExtraTurn && !HELD_SIGNALS.every(isHeard))) {
+      setImmediate(() => {});
+      return false;
+    }
+    const hadListeners = emit();
+    if (event === 'removeListener' && isHeld(detail)) startCatching(detail);
+    return hadListeners;
+  });
+
+  // `process.kill` calls this. Without us, a signal that the process sends itself ends it before the call returns.
+  wrapProcess('_kill', (send, [target, signalNumber]) => {
+    if (!isHolding || ![pid, -pid, 0].includes(Number(target))) return send();
+    const names = Object.entries(constants.signals).flatMap(([name, number]) => (number === signalNumber ? name : []));
+    const [signal] = names;
+    return !signal || HARMLESS_SIGNAL.test(signal) || names.some(isHeard) ? send() : endBy(signal, send);
+  });
+
+  HELD_SIGNALS.forEach(startCatching);
+  return () => {
+    isHolding = false;
+    HELD_SIGNALS.forEach(stopCatching);
+  };
+}
+
+function callerOfHooks(event: 'newListener' | 'removeListener'): (signal: string) => void {
+  const hooks = (process as NodeJS.EventEmitter).listeners(event);
+  return (signal) => hooks.forEach((hook) => hook.call(process, signal, () => {}));
+}
+
+/** Node's own handler for these signals resets the terminal, and catching one removes that handler for good. */
+function leaveRawMode(): void {
+  const { isatty } = require('node:tty') as typeof import('node:tty');
+  if (isatty(0) && process.stdin.isRaw) process.stdin.setRawMode(false);
+}

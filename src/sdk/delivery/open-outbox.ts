@@ -1,0 +1,68 @@
+import { untraced } from '../../base/own-work';
+import { reasonOf, warn } from '../../base/warn';
+import type { Outbox } from '../outbox';
+import { appLocation } from './app-location';
+import type { BatchWriter } from './batch-writer';
+import { writeMeasurement, writeSpan, type Measurement } from './records';
+import { readMetricSettings, readResourceAttributes, readTraceSettings } from './settings';
+import type { Signal } from './thread-data';
+import { linkThread } from './thread-link';
+import { createTray, fillTray } from './tray';
+
+const MEASUREMENTS_IN_BATCH = 4096;
+
+const discard = (): void => {};
+
+/** Reads the export variables, as they are now. The export thread starts when it is first needed. */
+export function openOutbox({ hasMetrics }: { hasMetrics: boolean }): Outbox {
+  const env = { ...process.env };
+  const [traces, metrics] = untraced(() => [readTraceSettings(env), readMetricSettings(env)] as const);
+  const trays = { traces: createTray(), metrics: createTray() };
+  const link = linkThread({ trays, traces, resourceAttributes: readResourceAttributes(env), app: appLocation() }, env);
+
+  let hasStartedMetrics = false;
+  function metricsAreUp(): boolean {
+    if (!link.isUp()) return false;
+    if (!hasStartedMetrics) link.post({ metrics });
+    return (hasStartedMetrics = true);
+  }
+
+  function sender<T>(
+    signal: Signal,
+    isUp: () => boolean,
+    batchSize: number,
+    write: (writer: BatchWriter, record: T) => void,
+  ): (record: T) => void {
+    const add = fillTray(trays[signal], batchSize, write, (batch) => link.post({ signal, batch }));
+    return (record) => {
+      try {
+        if (isUp()) add(record);
+      } catch (error) {
+        warnOfLoss(error);
+      }
+    };
+  }
+
+  const measure: (measurement: Measurement) => void =
+    metrics.exporters.length > 0 || metrics.prometheus
+      ? sender('metrics', metricsAreUp, MEASUREMENTS_IN_BATCH, writeMeasurement)
+      : discard;
+  if (hasMetrics && metrics.prometheus) metricsAreUp();
+
+  return {
+    send: traces.exporters.length > 0 ? sender('traces', link.isUp, traces.batchSize, writeSpan) : discard,
+    recorder({ name, type, unit, description, boundaries }) {
+      const instrument = { name, type, unit, description, boundaries };
+      return (value, attributes) => measure({ instrument, value, attributes });
+    },
+    flush: link.flush,
+  };
+}
+
+function warnOfLoss(error: unknown): void {
+  try {
+    warn(`a span or measurement was lost (${reasonOf(error)}). Look for runaway recursion or a lack of memory.`);
+  } catch {
+    // The stack has no room for the warning either.
+  }
+}
