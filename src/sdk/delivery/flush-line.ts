@@ -70,7 +70,8 @@ function awaitAnswer(line: FlushLine, request: number, quietLimit: number, deadl
   let heartbeat = Atomics.load(line, HEARTBEAT);
   let heardAt = now();
   for (let answered; (answered = Atomics.load(line, ANSWERED)) < request;) {
-    if (heartbeat !== (heartbeat = Atomics.load(line, HEARTBEAT))) heardAt = now();
+    const latest = Atomics.load(line, HEARTBEAT);
+    if (latest !== heartbeat) [heartbeat, heardAt] = [latest, now()];
     if (now() >= Math.min(deadline, heardAt + quietLimit)) return false;
     Atomics.wait(line, ANSWERED, answered, POLL_MS);
   }

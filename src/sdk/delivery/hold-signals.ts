@@ -1,4 +1,3 @@
-import { constants } from 'node:os';
 import { untraced } from '../../base/own-work';
 import { wrapProcess } from './wrap-process';
 
@@ -23,7 +22,7 @@ export function holdSignals(flush: () => void): () => void {
   const startCatching = callerOfHooks('newListener');
   const stopCatching = callerOfHooks('removeListener');
   let isHolding = true;
-  let isInExtraTurn = false;
+  let extraTurn: 'due' | 'running' | 'done' = 'due';
 
   function endBy(signal: string, send: () => unknown): unknown {
     flush();
@@ -38,20 +37,27 @@ export function holdSignals(flush: () => void): () => void {
 
   function onSignal(signal: string, emit: () => unknown): unknown {
     // Without us the process would have ended before the app's listener could run.
-    if (isInExtraTurn && isHeard(signal) && !isHeard('beforeExit')) return true;
+    if (extraTurn === 'running' && isHeard(signal) && !isHeard('beforeExit')) return true;
     // With nobody listening, `_kill` below takes over.
     return emit() || untraced(() => kill.call(process, pid, signal));
+  }
+
+  /** A signal that came during the last synchronous code shows only if the event loop turns once more. */
+  function onBeforeExit(emit: () => unknown): unknown {
+    if (extraTurn === 'done' || HELD_SIGNALS.every(isHeard)) {
+      extraTurn = 'due';
+      return emit();
+    }
+    extraTurn = 'running';
+    setImmediate(() => (extraTurn = 'done'));
+    return false;
   }
 
   wrapProcess('emit', (emit, [event, detail, signalNumber]) => {
     if (!isHolding) return emit();
     // Only a real signal comes with its number.
     if (isHeld(event) && typeof signalNumber === 'number') return onSignal(event, emit);
-    // A signal that came during the last synchronous code shows only if the event loop turns once more.
-    if (event === 'beforeExit' && (isInExtraTurn = !isInExtraTurn && !HELD_SIGNALS.every(isHeard))) {
-      setImmediate(() => {});
-      return false;
-    }
+    if (event === 'beforeExit') return onBeforeExit(emit);
     const hadListeners = emit();
     if (event === 'removeListener' && isHeld(detail)) startCatching(detail);
     return hadListeners;
@@ -60,7 +66,7 @@ export function holdSignals(flush: () => void): () => void {
   // `process.kill` calls this. Without us, a signal that the process sends itself ends it before the call returns.
   wrapProcess('_kill', (send, [target, signalNumber]) => {
     if (!isHolding || ![pid, -pid, 0].includes(Number(target))) return send();
-    const names = Object.entries(constants.signals).flatMap(([name, number]) => (number === signalNumber ? name : []));
+    const names = namesOf(signalNumber);
     const [signal] = names;
     return !signal || HARMLESS_SIGNAL.test(signal) || names.some(isHeard) ? send() : endBy(signal, send);
   });
@@ -70,6 +76,11 @@ export function holdSignals(flush: () => void): () => void {
     isHolding = false;
     HELD_SIGNALS.forEach(stopCatching);
   };
+}
+
+function namesOf(signalNumber: unknown): string[] {
+  const { signals } = (require('node:os') as typeof import('node:os')).constants;
+  return Object.entries(signals).flatMap(([name, number]) => (number === signalNumber ? name : []));
 }
 
 function callerOfHooks(event: 'newListener' | 'removeListener'): (signal: string) => void {

@@ -1,5 +1,6 @@
 import { untraced } from '../../base/own-work';
 import { reasonOf, warn } from '../../base/warn';
+import type { Instrument } from '../../config/types';
 import type { Outbox } from '../outbox';
 import { appLocation } from './app-location';
 import type { BatchWriter } from './batch-writer';
@@ -10,6 +11,15 @@ import { linkThread } from './thread-link';
 import { createTray, fillTray } from './tray';
 
 const MEASUREMENTS_IN_BATCH = 4096;
+
+const plainInstruments = new WeakMap<Instrument, Instrument>();
+
+/** A copy without the fields that a rule adds. Always the same one, so that a batch holds it once. */
+function plainInstrument(given: Instrument): Instrument {
+  const { name, type, unit, description, boundaries } = given;
+  if (!plainInstruments.has(given)) plainInstruments.set(given, { name, type, unit, description, boundaries });
+  return plainInstruments.get(given) as Instrument;
+}
 
 const discard = (): void => {};
 
@@ -51,8 +61,8 @@ export function openOutbox({ hasMetrics }: { hasMetrics: boolean }): Outbox {
 
   return {
     send: traces.exporters.length > 0 ? sender('traces', link.isUp, traces.batchSize, writeSpan) : discard,
-    recorder({ name, type, unit, description, boundaries }) {
-      const instrument = { name, type, unit, description, boundaries };
+    recorder(given) {
+      const instrument = plainInstrument(given);
       return (value, attributes) => measure({ instrument, value, attributes });
     },
     flush: link.flush,

@@ -12,7 +12,8 @@ const THREAD_FILE = path.join(__dirname, 'export-thread.js');
 /** Starts the export thread, so that the app does not see it and does not wait for it. */
 export function startThread(workerData: ThreadData, env: Environment): Worker {
   // Read here, where a missing file shows at once, and where Yarn's loader can reach into its archives.
-  const source = readFileSync(THREAD_FILE, 'utf8');
+  const code = readFileSync(THREAD_FILE, 'utf8');
+  const source = `(function (require) {${code}\n})(require('node:module').createRequire(${JSON.stringify(THREAD_FILE)}))`;
   const thread = unannounced(
     () =>
       new Worker(source, {
@@ -24,6 +25,7 @@ export function startThread(workerData: ThreadData, env: Environment): Worker {
         // Otherwise Node pipes them into the app's own streams.
         stdout: true,
         stderr: true,
+        // Its garbage is short-lived, so a small nursery costs little time and keeps a burst from growing the heap.
         resourceLimits: { maxYoungGenerationSizeMb: 8 },
       }),
   );

@@ -34,11 +34,7 @@ port.on('message', receive);
 void answerFlushes(data.line, () =>
   reportAfter(async () => {
     const deadline = performance.now() + FLUSH_LIMIT_MS;
-    for (let posted; performance.now() < deadline && (posted = receiveMessageOnPort(port));) {
-      receive(posted.message);
-      // Aggregating a backlog of measurements takes seconds, and the heartbeat must go on.
-      if (posted.message.signal === 'metrics') await new Promise(setImmediate);
-    }
+    for (let posted; (posted = receiveMessageOnPort(port));) receive(posted.message);
     await Promise.all(Object.values(pipelines).map((pipeline) => pipeline.flush(deadline)));
   }),
 );

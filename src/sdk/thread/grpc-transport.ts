@@ -1,13 +1,24 @@
 // OTLP needs one unary call, which is one HTTP/2 request. A gRPC library would add its own reconnection delays to ours.
 import http2, { type ClientHttp2Session, type IncomingHttpHeaders } from 'node:http2';
+import { gunzipSync } from 'node:zlib';
 import type { CollectorSettings } from '../delivery/collector-settings';
-import { gatherBody } from './answer-body';
+import { gatherBody, MOST_ANSWER_BYTES } from './answer-body';
 import { outcomeOfGrpcStatus } from './grpc-status';
 import { outcomeOfStatus } from './http-status';
 import { unreachable, type Outcome, type Transport } from './outcome';
 
 /** A message starts with whether it is compressed, and its length. */
 const PREFIX_BYTES = 5;
+
+/** A server may compress its answer as we did the request. */
+function unframed(message: Buffer): Buffer | undefined {
+  const body = message.subarray(PREFIX_BYTES);
+  try {
+    return message[0] ? gunzipSync(body, { maxOutputLength: MOST_ANSWER_BYTES }) : body;
+  } catch {
+    return undefined;
+  }
+}
 
 export function grpcTransport({ url, headers, gzip, timeout, tls }: CollectorSettings, method: string): Transport {
   const requestHeaders = {
@@ -44,7 +55,7 @@ export function grpcTransport({ url, headers, gzip, timeout, tls }: CollectorSet
       stream.on('close', () => {
         clearTimeout(timer);
         const httpStatus = Number(fields[':status'] ?? 200);
-        if (fields['grpc-status'] === '0') resolve({ status: 'taken', body: answer().subarray(PREFIX_BYTES) });
+        if (fields['grpc-status'] === '0') resolve({ status: 'taken', body: unframed(answer()) });
         else if (fields['grpc-status']) resolve(outcomeOfGrpcStatus(fields));
         else resolve(httpStatus === 200 ? unreachable(failure) : outcomeOfStatus(httpStatus, fields['retry-after']));
       });

@@ -1,5 +1,4 @@
 import http from 'node:http';
-import { PrometheusSerializer } from '@opentelemetry/exporter-prometheus/build/src/PrometheusSerializer';
 import type { Resource } from '@opentelemetry/resources';
 import { warn } from '../../base/warn';
 import { createAggregator, type Aggregator } from './aggregator';
@@ -11,6 +10,7 @@ export function servePrometheus(
   catchUp: () => void,
 ): Aggregator {
   const aggregator = createAggregator(resource);
+  const { PrometheusSerializer } = require('./prometheus-text.entry') as typeof import('./prometheus-text.entry');
   const serializer = new PrometheusSerializer();
   const server = http.createServer(async (request, response) => {
     if (request.url?.split('?')[0] !== '/metrics') return void response.writeHead(404).end();

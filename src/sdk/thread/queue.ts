@@ -43,10 +43,10 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
   /** When our own back-off ends, and when the delay ends that the destination asked for. */
   let retryAt = 0;
   let askedUntil = 0;
-  let timer: NodeJS.Timeout | undefined;
+  let isSendDue = false;
+  let pauseTimer: NodeJS.Timeout | undefined;
 
   const isEmpty = (): boolean => waiting.length + underWay.size === 0;
-  const pause = (): number => Math.max(0, Math.max(retryAt, askedUntil) - now());
   const isStalled = (): boolean => now() - progressAt > PATIENCE_MS;
   const causeOfLoss = (): Trouble => trouble ?? (isStalled() ? exporter.silence : tooSlow);
 
@@ -69,14 +69,19 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
 
   /** One request to a turn of the event loop, so that answers and timers are served between encodings. */
   function sendSoon(): void {
-    clearTimeout(timer);
-    timer = waiting.length > 0 ? setTimeout(sendNext, pause()) : undefined;
+    if (!isSendDue) setImmediate(sendNext);
+    isSendDue = true;
   }
 
   function sendNext(): void {
-    timer = undefined;
+    isSendDue = false;
+    clearTimeout(pauseTimer);
     if (waiting.length === 0 || underWay.size >= (isProven ? exporter.mostAtOnce : 1)) return;
-    if (pause() > 0) return sendSoon();
+    const pause = Math.max(retryAt, askedUntil) - now();
+    if (pause > 0) {
+      pauseTimer = setTimeout(sendSoon, pause);
+      return;
+    }
     const parcel = waiting.shift() as Parcel<T>;
     underWay.add(parcel);
     void exporter.export(parcel.read()).then((result) => {
@@ -124,7 +129,7 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
       waiting.push(parcel);
       heldCount += parcel.count;
       if (isStalled()) cutToSize();
-      if (!timer) sendSoon();
+      sendSoon();
     },
     countOverflow: (count) => reportDropped(exporter.name, causeOfLoss(), count, exporter.unit),
     async flush(deadline) {
