@@ -1,0 +1,115 @@
+// The config as users write it. The schema and the reference describe each key.
+
+/** An array of definitions, as in Splunk's format, or an object that also takes settings. */
+export type NoCodeConfig = readonly DefinitionConfig[] | ObjectConfig;
+
+export interface ObjectConfig {
+  $schema?: string;
+  instrumentations?: readonly DefinitionConfig[];
+  /** `http`, or instrumentation packages that the app has installed. */
+  libraries?: readonly string[];
+  errors?: ErrorsConfig;
+  redact?: RedactConfig;
+  /** Applies edits of the config file while the app runs. */
+  watch?: boolean;
+}
+
+/** Which code to trace. It needs `moduleName` or `path`. */
+export interface DefinitionConfig {
+  /** An npm package or a built-in module. */
+  moduleName?: string;
+  /** Semver ranges, of which the package must satisfy one. */
+  supportedVersions?: readonly string[];
+  /** One of the app's own files, or a glob. */
+  path?: string;
+  /** Splunk's spelling of `path`. */
+  absolutePath?: string;
+  methods?: ReadonlyArray<string | RuleConfig>;
+  /** Splunk's spelling of `methods`. */
+  mainModuleMethods?: ReadonlyArray<string | RuleConfig>;
+  files?: ReadonlyArray<string | FileRuleConfig>;
+  /** Function names that the wildcards of this definition skip. */
+  exclude?: readonly string[];
+}
+
+type SpanKindName = 'internal' | 'server' | 'client' | 'producer' | 'consumer';
+
+/** Which function to trace, and what its span looks like. */
+export interface RuleConfig {
+  /** Such as `total`, `Cart.total` or `get*`. */
+  methodName: string;
+  /** Text, with `${expression}` parts. */
+  spanName?: string;
+  spanKind?: SpanKindName | Uppercase<SpanKindName> | Capitalize<SpanKindName>;
+  attributes?: readonly AttributeConfig[];
+  /** An expression. Only the calls for which it holds are traced. */
+  when?: string;
+  endOn?: 'auto' | 'return' | 'thenable' | 'callback';
+  status?: readonly StatusConfig[];
+  /** Traces only inside another span. */
+  requireParent?: boolean;
+  /** Makes no span, and puts the attributes on the active one. */
+  currentSpan?: boolean;
+  maxPerSecond?: number;
+  metrics?: boolean | MetricsConfig;
+  /** `false` keeps the function wrapped but idle. */
+  enabled?: boolean;
+}
+
+export interface FileRuleConfig extends RuleConfig {
+  /** The file inside the package. */
+  name?: string;
+  /** Reads that file as the app's own, to reach what it does not export. */
+  internal?: boolean;
+}
+
+type ScalarType = 'string' | 'bool' | 'int' | 'double';
+
+/** It needs one source: `argIndex`, `value` or `expr`. */
+export interface AttributeConfig {
+  key: string;
+  argIndex?: number;
+  /** Splunk's spelling of `argIndex`. */
+  attrIndex?: number;
+  /** A dotted path into the argument. */
+  path?: string;
+  /** Splunk's spelling of `path`. */
+  attrPath?: string;
+  value?: string | number | boolean | object;
+  expr?: string;
+  type?: ScalarType | `${ScalarType}_array` | 'json';
+}
+
+export type StatusConfig =
+  { when: string; code: 'error' | 'ok' | 'unset'; message?: string } | { http: string } | { grpc: string };
+
+export interface MetricsConfig {
+  /** Keys of the rule's attributes. */
+  dimensions?: readonly string[];
+  values?: readonly MetricValueConfig[];
+}
+
+export interface MetricValueConfig {
+  name: string;
+  type: 'counter' | 'gauge' | 'histogram';
+  expr: string;
+  unit?: string;
+  description?: string;
+  boundaries?: readonly number[];
+}
+
+export interface ErrorsConfig {
+  uncaught?: boolean;
+  console?: boolean;
+  /** Regular expressions for messages that make no span. */
+  ignore?: readonly string[];
+  /** The path of a CommonJS module that exports `onError`. */
+  onError?: string;
+}
+
+export interface RedactConfig {
+  /** Patterns for attribute keys and for property names inside `json` values. */
+  keys?: readonly string[];
+  /** Regular expressions, matched in every string. */
+  patterns?: readonly string[];
+}
