@@ -1,0 +1,69 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { ROOT_CONTEXT, type Context, type ContextManager } from '@opentelemetry/api';
+import { overlay } from './overlay';
+import { readRegistry } from './registry';
+
+const { apply } = Reflect;
+const { run, getStore, enterWith } = AsyncLocalStorage.prototype;
+
+// It slows no promise until its first use. The methods are its own, because a rule may trace those of the class.
+const storage = Object.assign(new AsyncLocalStorage<Context | undefined>(), { run, getStore, enterWith });
+let isStorageUsed = false;
+let binder: ContextManager | undefined;
+
+export function runInOwnStorage(
+  context: Context | undefined,
+  fn: (...args: never[]) => unknown,
+  self: unknown,
+  args: readonly unknown[],
+): unknown {
+  isStorageUsed = true;
+  return storage.run(context, apply, fn, self, args);
+}
+
+/** The stock `bind`, on whichever manager is in charge when the bound function runs. */
+function createBinder(): ContextManager {
+  const { AsyncLocalStorageContextManager } =
+    require('@opentelemetry/context-async-hooks') as typeof import('@opentelemetry/context-async-hooks');
+  const stock: ContextManager = new AsyncLocalStorageContextManager();
+  stock.with = (...args) => (readRegistry()?.context ?? ownContextManager).with(...args);
+  return stock;
+}
+
+/** `attach` came with version 1.10 of the API. */
+export const ownContextManager: ContextManager & { attach(context: Context): { dispose(): void } } = {
+  active: () => storage.getStore() ?? ROOT_CONTEXT,
+  with: (context, fn, self, ...args) => runInOwnStorage(context, fn, self, args) as ReturnType<typeof fn>,
+  bind: (context, target) => (binder ??= createBinder()).bind(context, target),
+  attach(context) {
+    const before = storage.getStore();
+    let isAttached = true;
+    isStorageUsed = true;
+    storage.enterWith(context);
+    return {
+      dispose() {
+        if (isAttached) storage.enterWith(before);
+        isAttached = false;
+      },
+    };
+  },
+  enable: () => ownContextManager,
+  // An app calls this to clear the way for a manager of its own, and the way is clear.
+  disable: () => ownContextManager,
+};
+
+/** The app's manager, which also knows the contexts of work that began under ours. */
+export function handOverTo(manager: ContextManager): ContextManager {
+  if (!isStorageUsed) return manager;
+  const empty = manager.active();
+  return overlay(manager, {
+    active() {
+      const context = manager.active();
+      return context === empty ? (storage.getStore() ?? context) : context;
+    },
+    with(context, fn, self, ...args) {
+      if (context !== empty) return manager.with(context, fn, self, ...args);
+      return storage.run(undefined, () => manager.with(context, fn, self, ...args));
+    },
+  });
+}

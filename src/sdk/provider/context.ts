@@ -1,0 +1,40 @@
+import { createContextKey, ROOT_CONTEXT, type Context, type Span } from '@opentelemetry/api';
+
+const SPAN_KEY = createContextKey('OpenTelemetry Context Key SPAN');
+const SUPPRESS_KEY = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
+
+/** A span on top of other values. The API's own context copies a Map and makes three closures for each span. */
+class ContextWithSpan implements Context {
+  constructor(
+    readonly rest: Context,
+    readonly span: unknown,
+  ) {}
+
+  getValue(key: symbol): unknown {
+    if (key === SPAN_KEY) return this.span;
+    return this.rest === ROOT_CONTEXT ? undefined : this.rest.getValue(key);
+  }
+
+  setValue(key: symbol, value: unknown): Context {
+    if (key === SPAN_KEY) return new ContextWithSpan(this.rest, value);
+    return new ContextWithSpan(this.rest.setValue(key, value), this.span);
+  }
+
+  deleteValue(key: symbol): Context {
+    const rest = this.rest.deleteValue(key);
+    return key === SPAN_KEY ? rest : new ContextWithSpan(rest, this.span);
+  }
+}
+
+export function contextWith(parent: Context, span: Span): Context {
+  return new ContextWithSpan(parent instanceof ContextWithSpan ? parent.rest : parent, span);
+}
+
+export function spanIn(context: Context): Span | undefined {
+  return context === ROOT_CONTEXT ? undefined : ((context.getValue(SPAN_KEY) as Span | undefined) ?? undefined);
+}
+
+/** Exporters set this, so that their own requests make no spans. */
+export function isSuppressed(context: Context): boolean {
+  return context !== ROOT_CONTEXT && context.getValue(SUPPRESS_KEY) === true;
+}

@@ -1,0 +1,78 @@
+import { SpanKind, type Context, type Span, type SpanOptions, type TextMapPropagator } from '@opentelemetry/api';
+import { untraced } from '../../base/own-work';
+import type { SpanOrigin, Telemetry } from '../../call/telemetry';
+import type { Redactor } from '../../values/redactor';
+import type { Outbox, SpanTemplate } from '../outbox';
+import { countAttributes } from './attributes';
+import { tick } from './clock';
+import { isSuppressed, spanIn } from './context';
+import { endRemembered, rememberLeaf } from './open-spans';
+import { OWN_SCOPE } from './own-scope';
+import { readSettings, type Settings } from './settings';
+import { cleanText, OwnSpan, type SpanHome } from './span';
+import { startSpan, SUPPRESSED_SPAN } from './start-span';
+
+export type SpanStarter = (name: string, options: SpanOptions | undefined, parent: Context) => Span;
+
+/** Our SDK, on the app's thread. */
+export interface Provider {
+  readonly startTracedCall: Telemetry['startSpan'];
+  /** For spans made through the API. Those that are not `endedAtExit` are ended then only if they have had a child. */
+  starterFor(scope: SpanTemplate['scope'], endedAtExit: boolean): SpanStarter;
+  readonly propagator: TextMapPropagator;
+  endOpenSpans(): void;
+}
+
+const BARE_TEMPLATE: SpanTemplate = { scope: OWN_SCOPE, attributes: {} };
+
+export function createProvider(outbox: Outbox, redactor: () => Redactor): Provider {
+  const env = { ...process.env };
+  let home: (SpanHome & Settings) | undefined;
+  // Not before they are needed: values that we do not know may be meant for an SDK that the app is about to start.
+  const settle = (): SpanHome & Settings =>
+    (home ??= untraced(() => ({ ...readSettings(env), redactor, send: outbox.send })));
+
+  const templates = new WeakMap<SpanOrigin, SpanTemplate & { size: number }>();
+  function addTemplate(origin: SpanOrigin): SpanTemplate & { size: number } {
+    const template = { scope: OWN_SCOPE, attributes: origin.attributes, size: countAttributes(origin.attributes) };
+    templates.set(origin, template);
+    return template;
+  }
+
+  return {
+    startTracedCall(origin, name, attributes = {}, parent, startTime) {
+      if (isSuppressed(parent)) return SUPPRESSED_SPAN;
+      const settled = home ?? settle();
+      const template = templates.get(origin) ?? addTemplate(origin);
+      const fits = template.size + countAttributes(attributes) <= settled.limits.attributes;
+      const span = fits
+        ? startSpan(settled, template, name, origin.kind, attributes, spanIn(parent), startTime)
+        : startSpan(settled, BARE_TEMPLATE, name, origin.kind, {}, spanIn(parent), startTime);
+      if (!fits) span.setAttributes({ ...origin.attributes, ...attributes });
+      if (span instanceof OwnSpan) rememberLeaf(span);
+      return span;
+    },
+
+    starterFor(scope, endedAtExit) {
+      const template = { scope, attributes: {} };
+      return (name, options, parent) => {
+        if (isSuppressed(parent)) return SUPPRESSED_SPAN;
+        const { kind, root, startTime, attributes, links } = options ?? {};
+        const validKind = typeof kind === 'number' && kind in SpanKind ? kind : SpanKind.INTERNAL;
+        const parentSpan = root ? undefined : spanIn(parent);
+        const span = startSpan(settle(), template, cleanText(name, redactor()), validKind, {}, parentSpan, startTime);
+        if (!(span instanceof OwnSpan)) return span;
+        if (endedAtExit) rememberLeaf(span);
+        return span.setAttributes(attributes).addLinks(links);
+      };
+    },
+
+    propagator: {
+      inject: (context, carrier, setter) => settle().propagator().inject(context, carrier, setter),
+      extract: (context, carrier, getter) => settle().propagator().extract(context, carrier, getter),
+      fields: () => settle().propagator().fields(),
+    },
+
+    endOpenSpans: () => endRemembered(tick()),
+  };
+}

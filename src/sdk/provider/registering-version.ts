@@ -1,0 +1,57 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** The comparison by which a copy of the API refuses another version. It names the version, or a constant with it. */
+const VERSION_CHECK = /\.version\s*!==?\s*(?:["'`](1\.[\w.-]+)|(?:[\w$]+\.)*([\w$]+))/;
+
+/**
+ * The version of the copy of the API whose code has called `callee`. A copy registers only in a registry of exactly
+ * its own version, and does not say which that is.
+ */
+export function registeringVersion(callee: (...args: never[]) => unknown): string | undefined {
+  try {
+    const site = callSiteOf(callee);
+    const name = site?.getFileName();
+    if (!site || !name) return undefined;
+    const file = name.startsWith('file:') ? fileURLToPath(name) : name;
+    return versionOfPackage(file) ?? versionInBundle(fs.readFileSync(file, 'utf8'), site);
+  } catch {
+    // The code has no file, or we may not read it.
+    return undefined;
+  }
+}
+
+function callSiteOf(callee: (...args: never[]) => unknown): NodeJS.CallSite | undefined {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  try {
+    Error.prepareStackTrace = (_, sites) => sites;
+    Error.stackTraceLimit = 1;
+    const holder: { stack?: NodeJS.CallSite[] } = {};
+    Error.captureStackTrace(holder, callee);
+    return holder.stack?.[0];
+  } finally {
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  }
+}
+
+function versionOfPackage(file: string): string | undefined {
+  for (let folder = path.dirname(file); folder !== path.dirname(folder); folder = path.dirname(folder)) {
+    const manifest = path.join(folder, 'package.json');
+    if (!fs.existsSync(manifest)) continue;
+    const { name, version } = JSON.parse(fs.readFileSync(manifest, 'utf8'));
+    if (name) return name === '@opentelemetry/api' ? version : undefined;
+  }
+  return undefined;
+}
+
+function versionInBundle(source: string, site: NodeJS.CallSite): string | undefined {
+  const linesBefore = source.split('\n', (site.getLineNumber() ?? 1) - 1);
+  const at = linesBefore.reduce((sum, line) => sum + line.length + 1, site.getColumnNumber() ?? 0);
+  const [, literal, constant] = VERSION_CHECK.exec(source.slice(at)) ?? [];
+  if (!constant) return literal;
+  // Other packages have a constant of the same name, and a bundler keeps the files of one package together.
+  const assignment = new RegExp(`(?<![\\w$])${constant.replaceAll('$', '\\$')}\\s*=\\s*["'\`](1\\.[\\w.-]+)`, 'g');
+  const found = [...source.matchAll(assignment)].sort((a, b) => Math.abs(a.index - at) - Math.abs(b.index - at));
+  return found[0]?.[1];
+}

@@ -1,0 +1,72 @@
+import type { Context, ContextManager, Meter, MeterProvider, TracerProvider } from '@opentelemetry/api';
+import { untraced } from '../base/own-work';
+import { reasonOf, warn } from '../base/warn';
+import type { Recorder, Telemetry } from '../call/telemetry';
+import type { Instrument } from '../config/types';
+import { contextWith } from './provider/context';
+import { ownContextManager, runInOwnStorage } from './provider/context-manager';
+import { OWN_SCOPE } from './provider/own-scope';
+import { rememberLast } from './provider/remember-last';
+
+/** The parts of the app's SDK, as they are now. */
+interface AppSdk {
+  tracerProvider(): TracerProvider | undefined;
+  meterProvider(): MeterProvider | undefined;
+  contextManager(): ContextManager;
+}
+
+/** Gives each span and measurement to the app's SDK, and to `fallback` while that has no provider for it. */
+export function routeTelemetry(sdk: AppSdk, fallback: Pick<Telemetry, 'startSpan' | 'recorder'>): Telemetry {
+  const tracerOf = rememberLast((provider: TracerProvider) => provider.getTracer(OWN_SCOPE.name, OWN_SCOPE.version));
+  return {
+    contextWith,
+    activeContext: () => sdk.contextManager().active(),
+    runIn(context, fn, self, args) {
+      const manager = sdk.contextManager();
+      if (manager === ownContextManager) return runInOwnStorage(context, fn, self, args);
+      return runInManager(manager, context, () => Reflect.apply(fn, self, args));
+    },
+    startSpan(origin, name, attributes, parent, startTime) {
+      const provider = sdk.tracerProvider();
+      if (!provider) return fallback.startSpan(origin, name, attributes, parent, startTime);
+      const options = { kind: origin.kind, attributes: { ...origin.attributes, ...attributes }, startTime };
+      return untraced(() => tracerOf(provider).startSpan(name, options, parent));
+    },
+    recorder(instrument) {
+      const recorderOf = rememberLast((provider: MeterProvider | undefined) =>
+        provider
+          ? meterRecorder(provider.getMeter(OWN_SCOPE.name, OWN_SCOPE.version), instrument)
+          : fallback.recorder(instrument),
+      );
+      return (value, attributes) => recorderOf(sdk.meterProvider())(value, attributes);
+    },
+  };
+}
+
+function runInManager(manager: ContextManager, context: Context, call: () => unknown): unknown {
+  let wasCalled = false;
+  try {
+    return manager.with(context, () => {
+      wasCalled = true;
+      return call();
+    });
+  } catch (error) {
+    if (wasCalled) throw error;
+    warn(`the app's context manager failed (${reasonOf(error)}), so spans do not nest. Check how its SDK is set up.`);
+  }
+  return call();
+}
+
+function meterRecorder(meter: Meter, { name, type, unit, description, boundaries }: Instrument): Recorder {
+  if (type === 'counter') {
+    const counter = meter.createCounter(name, { unit, description });
+    return (value, attributes) => counter.add(value, attributes);
+  }
+  if (type === 'gauge' && !meter.createGauge) {
+    warn(`the app's meter provider has no gauges, so ${name} is not recorded. Update @opentelemetry/sdk-metrics.`);
+    return () => {};
+  }
+  const advice = boundaries ? { explicitBucketBoundaries: [...boundaries] } : {};
+  const target = meter[type === 'gauge' ? 'createGauge' : 'createHistogram'](name, { unit, description, advice });
+  return (value, attributes) => target.record(value, attributes);
+}

@@ -1,0 +1,47 @@
+import { runLastTasks } from '../base/last-tasks';
+import { untraced } from '../base/own-work';
+import type { Telemetry } from '../call/telemetry';
+import type { Redactor } from '../values/redactor';
+import { flushOnExit } from './delivery/flush-on-exit';
+import { openOutbox } from './delivery/open-outbox';
+import { muteSplunkLoader } from './libraries/splunk-loader';
+import { createProvider } from './provider/provider';
+import { shareGlobal } from './provider/share-global';
+import { routeTelemetry } from './route';
+
+export { joinTelemetry } from './join';
+
+interface Options {
+  /** Asked for each time, because an edit of the config replaces it. */
+  readonly redactor: () => Redactor;
+  readonly libraries: readonly string[];
+  readonly hasMetrics: boolean;
+  readonly configFile: string | undefined;
+}
+
+/** Makes us the SDK of this thread, for as long as the app has none of its own. */
+export function provideTelemetry({ redactor, libraries, hasMetrics, configFile }: Options): Telemetry {
+  const outbox = openOutbox({ hasMetrics });
+  const provider = createProvider(outbox, redactor);
+  const { releaseSignals } = flushOnExit(() => {
+    runLastTasks();
+    untraced(provider.endOpenSpans);
+    outbox.flush();
+  });
+
+  const shared = shareGlobal(provider, { hasLibraries: libraries.length > 0 }, (app) => {
+    const keepsMetrics = hasMetrics && !app.metrics;
+    if (app.trace && !keepsMetrics) releaseSignals();
+  });
+  muteSplunkLoader(shared);
+  if (libraries.length > 0) {
+    const { startLibraries } = require('./libraries/start-libraries') as typeof import('./libraries/start-libraries');
+    untraced(() => startLibraries(libraries, configFile, shared));
+  }
+
+  const { app } = shared;
+  return routeTelemetry(
+    { tracerProvider: () => app.trace, meterProvider: () => app.metrics, contextManager: shared.contextManager },
+    { startSpan: provider.startTracedCall, recorder: outbox.recorder },
+  );
+}
