@@ -22,7 +22,7 @@ export function holdSignals(flush: () => void): () => void {
   const startCatching = callerOfHooks('newListener');
   const stopCatching = callerOfHooks('removeListener');
   let isHolding = true;
-  let extraTurn: 'due' | 'running' | 'done' = 'due';
+  let hasTurnedAgain = false;
 
   function endBy(signal: string, send: () => unknown): unknown {
     flush();
@@ -35,31 +35,24 @@ export function holdSignals(flush: () => void): () => void {
     return result;
   }
 
-  function onSignal(signal: string, emit: () => unknown): unknown {
-    // Without us the process would have ended before the app's listener could run.
-    if (extraTurn === 'running' && isHeard(signal) && !isHeard('beforeExit')) return true;
-    // With nobody listening, `_kill` below takes over.
-    return emit() || untraced(() => kill.call(process, pid, signal));
-  }
-
   /** A signal that came during the last synchronous code shows only if the event loop turns once more. */
   function onBeforeExit(emit: () => unknown): unknown {
-    if (extraTurn === 'done' || HELD_SIGNALS.every(isHeard)) {
-      extraTurn = 'due';
+    if (hasTurnedAgain || HELD_SIGNALS.every(isHeard)) {
+      hasTurnedAgain = false;
       return emit();
     }
-    extraTurn = 'running';
-    setImmediate(() => (extraTurn = 'done'));
+    setImmediate(() => (hasTurnedAgain = true));
     return false;
   }
 
   wrapProcess('emit', (emit, [event, detail, signalNumber]) => {
     if (!isHolding) return emit();
-    // Only a real signal comes with its number.
-    if (isHeld(event) && typeof signalNumber === 'number') return onSignal(event, emit);
     if (event === 'beforeExit') return onBeforeExit(emit);
     const hadListeners = emit();
     if (event === 'removeListener' && isHeld(detail)) startCatching(detail);
+    // Only a real signal comes with its number. If nobody has heard it, we send it again, through `_kill` below.
+    if (isHeld(event) && typeof signalNumber === 'number' && !hadListeners)
+      untraced(() => kill.call(process, pid, event));
     return hadListeners;
   });
 

@@ -2,7 +2,7 @@ import type { Worker } from 'node:worker_threads';
 import { untraced } from '../../base/own-work';
 import { reasonOf, warn } from '../../base/warn';
 import { flushLines, joinFlushTable, openFlushLine, type FlushLine } from './flush-line';
-import { startThread } from './start-thread';
+import { hasWorkingDirectory, startThread } from './start-thread';
 import type { ThreadData, ThreadMessage } from './thread-data';
 import type { Environment } from './variables';
 
@@ -34,6 +34,12 @@ export function linkThread(data: Omit<ThreadData, 'line'>, env: Environment): Th
   }
 
   function start(): void {
+    if (!hasWorkingDirectory()) {
+      return warn(
+        'the working directory has been deleted, so the export thread cannot start. ' +
+          'Spans and metrics are lost until the app changes to a folder that exists.',
+      );
+    }
     try {
       const line = openFlushLine(table);
       const thread = startThread({ ...data, line }, env);
