@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Instrumentation, InstrumentationConfig } from '@opentelemetry/instrumentation';
 import { warn } from '../../base/warn';
+import { unlessFails } from '../provider/unless-fails';
 import type { Library } from './library';
 
 type InstrumentationClass = new (config: InstrumentationConfig) => Instrumentation;
@@ -29,15 +30,9 @@ export function installedLibraries(entry: string, folders: readonly string[]): L
 }
 
 function resolveFrom(name: string, folders: readonly string[]): string | undefined {
-  for (const folder of folders) {
-    try {
-      const file = createRequire(path.join(folder, 'package.json')).resolve(name);
-      if (path.isAbsolute(file)) return file;
-    } catch {
-      // The next folder may have it.
-    }
-  }
-  return undefined;
+  return folders
+    .map((folder) => unlessFails(() => createRequire(path.join(folder, 'package.json')).resolve(name)))
+    .find((file) => file !== undefined && path.isAbsolute(file));
 }
 
 function isInstrumentationClass(value: unknown): value is InstrumentationClass {

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import path from 'node:path';
 import { untraced } from '../../base/own-work';
+import { unlessFails } from '../provider/unless-fails';
 
 export interface PackageFile {
   readonly module: NodeJS.Module;
@@ -59,12 +60,4 @@ function describe(
   packages.set(folder, known);
   const inside = path.join(packageName, path.relative(folder, module.filename));
   return { module, name: module.filename === known.main ? packageName : inside, version: known.version };
-}
-
-function unlessFails(read: () => string): string | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }

@@ -32,12 +32,12 @@ function startLibrary(library: Library, folders: readonly string[], shared: Shar
 
   // Patches give way one by one. What listens on a diagnostics channel instead has to step back as a whole.
   if (definitions.length === 0) {
-    const stepBack = (): void => debug(() => `the app runs ${name} itself, so "${library.entry}" leaves that to it.`);
+    const stepBack = (): void => {
+      if (instrumentation.getConfig().enabled) instrumentation.disable();
+      debug(() => `the app runs ${name} itself, so "${library.entry}" leaves that to it.`);
+    };
     if (library.appHasIt) return stepBack();
-    shared.onTracerAsked(name, () => {
-      instrumentation.disable();
-      stepBack();
-    });
+    shared.onTracerAsked(name, stepBack);
   }
   instrumentation.setConfig({ ...instrumentation.getConfig(), enabled: true });
   instrumentation.enable();

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { beforeLastExport } from '../../base/last-tasks';
 import { untraced } from '../../base/own-work';
 import { warn } from '../../base/warn';
+import { unlessFails } from '../provider/unless-fails';
 
 const PATIENCE_MS = 10_000;
 
@@ -36,12 +37,7 @@ export function warnIfUnreached(
 
 function readManifest(name: string, folders: readonly string[]): string | undefined {
   const roots = folders.flatMap((folder) => createRequire(path.join(folder, 'package.json')).resolve.paths(name) ?? []);
-  for (const root of roots) {
-    try {
-      return fs.readFileSync(path.join(root, name, 'package.json'), 'utf8');
-    } catch {
-      // The next folder may have it.
-    }
-  }
-  return undefined;
+  return roots
+    .map((root) => unlessFails(() => fs.readFileSync(path.join(root, name, 'package.json'), 'utf8')))
+    .find(Boolean);
 }

@@ -9,7 +9,7 @@ import { isSuppressed, spanIn } from './context';
 import { endRemembered, rememberLeaf } from './open-spans';
 import { OWN_SCOPE } from './own-scope';
 import { readSettings, type Settings } from './settings';
-import { cleanText, OwnSpan, type SpanHome } from './span';
+import { cleanName, OwnSpan, type SpanHome } from './span';
 import { startSpan, SUPPRESSED_SPAN } from './start-span';
 
 export type SpanStarter = (name: string, options: SpanOptions | undefined, parent: Context) => Span;
@@ -60,7 +60,7 @@ export function createProvider(outbox: Outbox, redactor: () => Redactor): Provid
         const { kind, root, startTime, attributes, links } = options ?? {};
         const validKind = typeof kind === 'number' && kind in SpanKind ? kind : SpanKind.INTERNAL;
         const parentSpan = root ? undefined : spanIn(parent);
-        const span = startSpan(settle(), template, cleanText(name, redactor()), validKind, {}, parentSpan, startTime);
+        const span = startSpan(settle(), template, cleanName(name, redactor()), validKind, {}, parentSpan, startTime);
         if (!(span instanceof OwnSpan)) return span;
         if (endedAtExit) rememberLeaf(span);
         return span.setAttributes(attributes).addLinks(links);

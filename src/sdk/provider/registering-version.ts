@@ -1,6 +1,8 @@
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { unlessFails } from './unless-fails';
 
 /** The comparison by which a copy of the API refuses another version. It names the version, or a constant with it. */
 const VERSION_CHECK = /\.version\s*!==?\s*(?:["'`](1\.[\w.-]+)|(?:[\w$]+\.)*([\w$]+))/;
@@ -10,16 +12,19 @@ const VERSION_CHECK = /\.version\s*!==?\s*(?:["'`](1\.[\w.-]+)|(?:[\w$]+\.)*([\w
  * its own version, and does not say which that is.
  */
 export function registeringVersion(callee: (...args: never[]) => unknown): string | undefined {
-  try {
-    const site = callSiteOf(callee);
-    const name = site?.getFileName();
-    if (!site || !name) return undefined;
-    const file = name.startsWith('file:') ? fileURLToPath(name) : name;
-    return versionOfPackage(file) ?? versionInBundle(fs.readFileSync(file, 'utf8'), site);
-  } catch {
-    // The code has no file, or we may not read it.
-    return undefined;
-  }
+  // Code that was evaluated has no file. It was most likely built from the copy that the app has installed.
+  return unlessFails(() => versionAt(callSiteOf(callee))) ?? unlessFails(installedVersion);
+}
+
+function versionAt(site: NodeJS.CallSite | undefined): string | undefined {
+  const name = site?.getFileName();
+  if (!site || !name) return undefined;
+  const file = name.startsWith('file:') ? fileURLToPath(name) : name;
+  return versionOfPackage(file) ?? versionInBundle(fs.readFileSync(file, 'utf8'), site);
+}
+
+function installedVersion(): string | undefined {
+  return versionOfPackage(createRequire(path.resolve('package.json')).resolve('@opentelemetry/api'));
 }
 
 function callSiteOf(callee: (...args: never[]) => unknown): NodeJS.CallSite | undefined {

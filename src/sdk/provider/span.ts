@@ -99,7 +99,7 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
     const { limits, redactor } = this.home;
     const events = ((this.extras ??= {}).events ??= []);
     events.push({
-      name: cleanText(name, redactor()),
+      name: cleanName(name, redactor()),
       at: epochTime(time, this.anchor),
       ...cleanAttributes(attributesOrTime, limits.eventAttributes, redactor()),
     });
@@ -144,7 +144,7 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
   }
 
   updateName(name: string): this {
-    if (!this.ended) this.name = cleanText(name, this.home.redactor());
+    if (!this.ended) this.name = cleanName(name, this.home.redactor());
     return this;
   }
 
@@ -187,7 +187,7 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
 }
 
 /** Plain JavaScript passes anything as a name, and without an SDK that does no harm. */
-export function cleanText(text: unknown, redactor: Redactor): string {
-  const isPrimitive = Object(text) !== text;
-  return redactor.text(isPrimitive ? String(text) : typeof text);
+export function cleanName(name: unknown, redactor: Redactor): string {
+  const isPrimitive = Object(name) !== name;
+  return redactor.spanName(isPrimitive ? String(name) : typeof name);
 }
