@@ -86,7 +86,9 @@ function duplicatesIn(node: unknown, path: Key[]): Key[][] {
   return node.items.flatMap(({ key, value }) => {
     const name = String(key);
     const inner = duplicatesIn(value, [...path, name]);
-    if (seen.has(name)) return [[...path, name], ...inner];
+    // The key of a merge is a symbol, and may stand more than once.
+    const isMerge = isScalar(key) && typeof key.value === 'symbol';
+    if (seen.has(name) && !isMerge) return [[...path, name], ...inner];
     seen.add(name);
     return inner;
   });

@@ -18,7 +18,7 @@ export function compileMetrics(
   site: Site,
   context: Context,
 ): Metrics | undefined {
-  if (!rule.metrics) return undefined;
+  if (rule.metrics === undefined || rule.metrics === false) return undefined;
   const data = rule.metrics === true ? {} : rule.metrics;
   if (!validate('metrics', data, site)) return undefined;
 

@@ -1,5 +1,7 @@
 // Says in the user's terms what the schema finds wrong with one item. The items inside it are validated in their turn.
+import { distance } from 'fastest-levenshtein';
 import { nearest } from '../../base/nearest';
+import { isRecord } from '../plain-copy';
 import { type Key, quote, type Site } from '../site';
 import * as validators from './validators.generated';
 
@@ -37,24 +39,31 @@ export function validate(kind: ItemKind, data: unknown, site: Site): boolean {
   const validator = validators[kind] as unknown as { (data: unknown): boolean; errors: Failure[] };
   if (validator(data)) return true;
   const failures = validator.errors.filter(({ schemaPath }) => !/\/(oneOf|anyOf)\//.test(schemaPath));
-  // Values are not shown in `redact`, where they may be the secrets themselves.
-  const showsValues = kind !== 'redact';
-  const reported = new Set<string>();
+  // In `redact` an unknown key may be a secret let out, and a value may be the secret itself.
+  const isRedact = kind === 'redact';
+  const missing = new Set(failures.flatMap(missingKeys));
+  const misspelt = new Set<string>();
 
+  for (const { params, parentSchema } of failures) {
+    const key = params.additionalProperty;
+    if (key === undefined) continue;
+    const meant = nearest(key, Object.keys(parentSchema.properties ?? {}))[0] as string;
+    const [what, remedy] = [`The key ${quote(key)} is unknown`, `Did you mean "${meant}"?`];
+    // A key that is missing because it is misspelt is one fault, not two.
+    const isNeeded = missing.has(meant) && distance(key.toLowerCase(), meant.toLowerCase()) <= meant.length / 2;
+    if (isNeeded) misspelt.add(meant);
+    if (isNeeded || isRedact) site.at(key).error(what, remedy);
+    else site.at(key).warn(what, `${remedy} The key is ignored.`);
+  }
+
+  const reported = new Set<string>();
   for (const failure of failures) {
-    const { instancePath, params, parentSchema } = failure;
-    const here = site.at(...keysOf(instancePath));
-    if (params.additionalProperty !== undefined) {
-      const meant = nearestKey(params.additionalProperty, parentSchema);
-      const isFatal = kind === 'redact' || failures.some((other) => missingKeys(other).includes(meant));
-      const what = `The key ${quote(params.additionalProperty)} is unknown`;
-      const key = here.at(params.additionalProperty);
-      if (isFatal) key.error(what, `Did you mean "${meant}"?`);
-      else key.warn(what, `Did you mean "${meant}"? The key is ignored.`);
-    } else if (!isMisspelling(failure, failures) && !reported.has(instancePath + (params.missingProperty ?? ''))) {
-      reported.add(instancePath + (params.missingProperty ?? ''));
-      here.error(...describe(failure, showsValues));
-    }
+    const { instancePath, params } = failure;
+    const fault = `${instancePath} ${params.missingProperty}`;
+    if (params.additionalProperty !== undefined || reported.has(fault)) continue;
+    if (missingKeys(failure).some((key) => misspelt.has(key))) continue;
+    reported.add(fault);
+    site.at(...keysOf(instancePath)).error(...describe(failure, !isRedact));
   }
   return !site.failed();
 }
@@ -64,42 +73,29 @@ function keysOf(instancePath: string): Key[] {
   return keys.map((key) => (/^\d+$/.test(key) ? Number(key) : key));
 }
 
-function nearestKey(key: string, schema: Schema): string {
-  return nearest(key, Object.keys(schema.properties ?? {}))[0] as string;
+/** The keys of which an item must have one, where `failure` is about such a choice. */
+function choicesOf({ keyword, parentSchema, data }: Failure): string[] {
+  if ((keyword !== 'oneOf' && keyword !== 'anyOf') || !isRecord(data)) return [];
+  return (parentSchema[keyword] ?? []).flatMap(({ required }) => required);
 }
 
-/** The keys of which `failure` wants one, where the item has none of them. */
-function missingKeys({ keyword, params, parentSchema, data }: Failure): string[] {
-  if (params.missingProperty) return [params.missingProperty];
-  if (keyword !== 'oneOf' && keyword !== 'anyOf') return [];
-  const choices = (parentSchema[keyword] ?? []).flatMap(({ required }) => required);
-  return choices.some((key) => key in Object(data)) ? [] : choices;
-}
-
-/** A key that is missing because it is misspelt is one fault, and is reported as the unknown key. */
-function isMisspelling(failure: Failure, failures: Failure[]): boolean {
-  const missing = missingKeys(failure);
-  return (
-    missing.length > 0 &&
-    failures.some(
-      ({ params, parentSchema }) =>
-        params.additionalProperty !== undefined &&
-        missing.includes(nearestKey(params.additionalProperty, parentSchema)),
-    )
-  );
+function missingKeys(failure: Failure): string[] {
+  if (failure.params.missingProperty) return [failure.params.missingProperty];
+  const choices = choicesOf(failure);
+  return choices.some((key) => key in (failure.data as object)) ? [] : choices;
 }
 
 function describe(failure: Failure, showsValues: boolean): [what: string, remedy: string] {
-  const { keyword, params, parentSchema, data } = failure;
+  const { params, parentSchema, data } = failure;
   if (params.missingProperty) {
     const wanted = expected(parentSchema.properties?.[params.missingProperty] ?? {});
-    return [`The key "${params.missingProperty}" is missing`, `Add it, as ${wanted}.`];
+    return [`The key "${params.missingProperty}" is missing`, `Add it, with ${wanted}.`];
   }
   const remedy = `Write ${expected(parentSchema)}.`;
-  if (keyword === 'oneOf' || keyword === 'anyOf') {
-    return [missingKeys(failure).length > 0 ? 'A key is missing' : 'Some keys rule each other out', remedy];
-  }
-  return [`${shown(data, showsValues)} is not valid here`, remedy];
+  const choices = choicesOf(failure);
+  if (choices.length === 0) return [`${shown(data, showsValues)} is not valid here`, remedy];
+  const given = choices.filter((key) => key in (data as object)).map(quote);
+  return [given.length > 0 ? `${given.join(' and ')} rule each other out` : 'A key is missing', remedy];
 }
 
 function expected(schema: Schema): string {
@@ -115,7 +111,7 @@ function expected(schema: Schema): string {
 
 function shown(value: unknown, showsValues: boolean): string {
   if (value === null || value === undefined || value === '') return 'An empty value';
-  if (Array.isArray(value)) return `A list of ${value.length}`;
+  if (Array.isArray(value)) return value.length === 1 ? 'A list of 1 item' : `A list of ${value.length} items`;
   if (typeof value === 'object') return 'An object';
   if (showsValues && typeof value === 'string') return `The text ${quote(value)}`;
   return showsValues && (typeof value === 'number' || typeof value === 'boolean') ? `The value ${value}` : 'This value';

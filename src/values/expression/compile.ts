@@ -1,7 +1,7 @@
 import type { Identifier } from 'acorn';
-import { toText } from '../convert';
 import { reader, type Source } from '../readers';
 import type { Reader } from '../scope';
+import { text as asText } from './coerce';
 import { compileNode } from './compile-node';
 import { parsePart, parseWhole } from './parse';
 
@@ -24,7 +24,7 @@ export function compileTemplate(text: string): Compiled {
   let from = 0;
   for (let open = text.indexOf('${'); open >= 0; open = text.indexOf('${', from)) {
     const { node, end } = parsePart(text, open + 2);
-    pieces.push({ before: text.slice(from, open), read: reader(compileNode(node, outcomes), toText) });
+    pieces.push({ before: text.slice(from, open), read: reader(compileNode(node, outcomes), partText) });
     from = end;
   }
   const tail = text.slice(from);
@@ -33,3 +33,5 @@ export function compileTemplate(text: string): Compiled {
     outcome: outcomes[0],
   };
 }
+
+const partText = (value: unknown): string | undefined => (value == null ? undefined : asText(value));
