@@ -8,7 +8,7 @@ import { anyWildcard } from './wildcards';
 
 export function createRedactor(keys: readonly string[], patterns: readonly RegExp[], limit: number): Redactor {
   const clean = patterns.length > 0 ? patternRedactor(patterns) : cut;
-  const fitsKey = anyWildcard(keys.map((key) => key.toLowerCase()));
+  const fitsKey = anyWildcard(keys.map((key) => key.trim().toLowerCase()));
   const hidesKey = keys.length > 0 ? (key: string) => fitsKey(key.toLowerCase()) : () => false;
   const cleanValue = (key: string, text: string): string => clean(withoutQuerySecrets(key, text), limit);
 
