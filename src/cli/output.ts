@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import tty from 'node:tty';
+import { printable } from '../base/printable';
 
 const RETRY_MS = 2;
 const sleeper = new Int32Array(new SharedArrayBuffer(4));
@@ -33,4 +34,9 @@ export function print(text: string): void {
 /** As `print`, to standard error. */
 export function printAside(text: string): void {
   write(2, `${text}\n`);
+}
+
+/** Says on standard error what went wrong, where, and what to do. */
+export function complain(message: string): void {
+  printAside(`otel-nocode: ${printable(message)}`);
 }

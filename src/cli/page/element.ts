@@ -1,0 +1,16 @@
+type Child = Node | string | false | undefined;
+
+/** Makes an element. Strings become text nodes, so nothing that a span holds is ever read as markup. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]>,
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const made = Object.assign(document.createElement(tag), properties);
+  for (const child of children) if (child) made.append(child);
+  return made;
+}
+
+/** A span of the given classes. */
+export const text = (className: string, ...children: Child[]): HTMLElement =>
+  element('span', { className }, ...children);

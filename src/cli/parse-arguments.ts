@@ -1,0 +1,49 @@
+import { parseArgs } from 'node:util';
+import { nearest } from '../base/nearest';
+import { type Arguments, type Command, type Flag, UsageError } from './command';
+
+interface GivenFlag {
+  readonly name: string;
+  readonly rawName: string;
+  readonly value?: string;
+  readonly inlineValue?: boolean;
+}
+
+function valueOf({ name, rawName, value, inlineValue }: GivenFlag, command: Command): string | true {
+  const flags = new Map<string, Partial<Flag>>([...Object.entries(command.flags), ['help', {}]]);
+  const flag = flags.get(name);
+  if (!flag) {
+    const [meant] = nearest(name, flags.keys());
+    throw new UsageError(`${command.name} has no flag "${rawName}". Did you mean "--${meant}"?`);
+  }
+  if (!flag.value) {
+    if (value !== undefined) throw new UsageError(`${rawName} takes no value.`);
+    return true;
+  }
+  // In `--html -- node app.js` the value was forgotten, and the dashes are not it.
+  if (!value || (!inlineValue && value.startsWith('-'))) throw new UsageError(`${rawName} needs a ${flag.value}.`);
+  return value;
+}
+
+/** Reads what follows the command's name. Throws a UsageError for what the command does not take. */
+export function parseArguments(command: Command, args: readonly string[]): Arguments {
+  const types = Object.entries(command.flags).map(
+    ([name, { value }]) => [name, { type: value ? 'string' : 'boolean' }] as const,
+  );
+  const options = { ...Object.fromEntries(types), help: { type: 'boolean', short: 'h' } } as const;
+  const { name, least, most, verbatim } = command.positionals;
+  const flags: Record<string, string | true> = {};
+  const positionals: string[] = [];
+
+  for (const token of parseArgs({ args: [...args], options, strict: false, tokens: true }).tokens) {
+    if (token.kind === 'option') flags[token.name] = valueOf(token, command);
+    if (token.kind !== 'positional') continue;
+    positionals.push(...(verbatim ? args.slice(token.index) : [token.value]));
+    if (verbatim) break;
+  }
+
+  if (flags.help) return { flags, positionals };
+  if (positionals.length < least) throw new UsageError(`${command.name} needs ${name}.`);
+  if (positionals.length > most) throw new UsageError(`"${positionals[most]}" is more than ${command.name} takes.`);
+  return { flags, positionals };
+}

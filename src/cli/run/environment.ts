@@ -1,0 +1,44 @@
+import path from 'node:path';
+import { MATCH_LOG_VARIABLE } from '../../base/match-log';
+
+/** What says where telemetry goes, in what form and with which credentials. */
+const EXPORTER_VARIABLE = /^(OTEL_EXPORTER_.*|OTEL_(EXPERIMENTAL_)?CONFIG_FILE|SPLUNK_.*_ENDPOINT)$/i;
+
+export interface Destination {
+  readonly receiverUrl: string;
+  readonly configFile: string;
+  readonly matchLog: string;
+}
+
+// Each is set, if only to nothing, because an app's `.env` file fills in the variables that are missing.
+function exporterVariables(url: string): NodeJS.ProcessEnv {
+  const variables: NodeJS.ProcessEnv = {
+    OTEL_SDK_DISABLED: 'false',
+    OTEL_TRACES_EXPORTER: 'otlp',
+    OTEL_METRICS_EXPORTER: 'none',
+    OTEL_LOGS_EXPORTER: 'none',
+    OTEL_BSP_SCHEDULE_DELAY: '100',
+    SPLUNK_REALM: '',
+    SPLUNK_ACCESS_TOKEN: '',
+  };
+  for (const signal of ['', 'traces', 'metrics', 'logs']) {
+    const prefix = signal ? `OTEL_EXPORTER_OTLP_${signal.toUpperCase()}` : 'OTEL_EXPORTER_OTLP';
+    variables[`${prefix}_ENDPOINT`] = signal ? `${url}/v1/${signal}` : url;
+    variables[`${prefix}_PROTOCOL`] = 'http/protobuf';
+    variables[`${prefix}_HEADERS`] = '';
+  }
+  return variables;
+}
+
+/** Our environment, with the preload added and all telemetry turned towards the receiver. */
+export function environmentFor({ receiverUrl, configFile, matchLog }: Destination): NodeJS.ProcessEnv {
+  const kept = Object.entries(process.env).filter(([name]) => !EXPORTER_VARIABLE.test(name));
+  const preload = path.join(__dirname, 'register.js').replace(/["\\]/g, '\\$&');
+  return {
+    ...Object.fromEntries(kept),
+    ...exporterVariables(receiverUrl),
+    NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --require "${preload}"`.trim(),
+    NOCODE_CONFIG_PATH: configFile,
+    [MATCH_LOG_VARIABLE]: matchLog,
+  };
+}
