@@ -5,9 +5,14 @@ import type { Span } from '../traces/span';
 import { clip } from './clip';
 
 const MOST_ATTRIBUTES = 12;
-/** These are on every span, or are told in other words. */
-const UNSAID =
-  /^(code\.(function\.name|file\.path|line\.number)|error\.(type|stack)|nocode\.(error\.root_cause|unfinished))$/;
+const UNSAID = new Set([
+  // These are told in other words.
+  ...['code.function.name', 'code.file.path', 'code.line.number', 'nocode.error.root_cause', 'nocode.unfinished'],
+  ...['error.type', 'error.message', 'error.object', 'error.stack', 'http.request.method'],
+  // These are much the same on every HTTP span, and would bury its path and status.
+  ...['url.scheme', 'server.address', 'server.port', 'client.address', 'user_agent.original'],
+  ...['network.peer.address', 'network.peer.port', 'network.protocol.version', 'http.request.method_original'],
+]);
 
 function textOf(value: unknown): string {
   return typeof value === 'string' && /^[^\s"]+$/.test(value) ? value : JSON.stringify(value);
@@ -15,7 +20,7 @@ function textOf(value: unknown): string {
 
 /** `key=value` for each attribute that is worth reading. */
 export function describeAttributes({ attributes }: Span): string[] {
-  const entries = Object.entries(attributes).filter(([key]) => !UNSAID.test(key));
+  const entries = Object.entries(attributes).filter(([key]) => !UNSAID.has(key));
   const said = entries.slice(0, MOST_ATTRIBUTES).map(([key, value]) => `${clip(key, 60)}=${clip(textOf(value), 60)}`);
   const unsaid = entries.length - said.length;
   return unsaid > 0 ? [...said, `and ${formatCount(unsaid)} more`] : said;
