@@ -36,10 +36,7 @@ function reportStrays(value: unknown, path: Key[], site: Site): void {
     const isTop = path.length === 0;
     // The constant of an attribute may hold any key.
     if ((isTop && key === 'redact') || (key === 'value' && path.at(-2) === 'attributes')) continue;
-    if (
-      resemblesRedact(key) ||
-      (isTop && (isRedactKey(key) || (isRecord(item) && Object.keys(item).some(isRedactKey))))
-    ) {
+    if (resemblesRedact(key) || (isTop && hasRedactKeys(key, item))) {
       const remedy = 'Write it as "redact", with "keys" and "patterns", at the top of the object form.';
       site.at(...path, key).error(`${quote(key)} looks like a misspelt or misplaced "redact"`, remedy);
     } else {
@@ -48,7 +45,10 @@ function reportStrays(value: unknown, path: Key[], site: Site): void {
   }
 }
 
-const isRedactKey = (key: string): boolean => key === 'keys' || key === 'patterns';
+/** Whether the keys of `redact` stand here, either bare or under another name. */
+function hasRedactKeys(key: string, value: unknown): boolean {
+  return [key, ...(isRecord(value) ? Object.keys(value) : [])].some((one) => one === 'keys' || one === 'patterns');
+}
 
 function resemblesRedact(key: string): boolean {
   const word = key.trim().toLowerCase();
