@@ -30,11 +30,14 @@ function receive(message: ThreadMessage): void {
   pipelines.metrics = startMetrics(message.metrics, data.trays.metrics, resource);
 }
 
+async function flush(): Promise<void> {
+  const deadline = performance.now() + FLUSH_LIMIT_MS;
+  for (let posted; (posted = receiveMessageOnPort(port));) receive(posted.message);
+  // When the main thread exits, a worker that is still making spans must not keep its flush going.
+  port.off('message', receive);
+  await Promise.all(Object.values(pipelines).map((pipeline) => pipeline.flush(deadline)));
+  port.on('message', receive);
+}
+
 port.on('message', receive);
-void answerFlushes(data.line, () =>
-  reportAfter(async () => {
-    const deadline = performance.now() + FLUSH_LIMIT_MS;
-    for (let posted; (posted = receiveMessageOnPort(port));) receive(posted.message);
-    await Promise.all(Object.values(pipelines).map((pipeline) => pipeline.flush(deadline)));
-  }),
-);
+void answerFlushes(data.line, () => reportAfter(flush));
