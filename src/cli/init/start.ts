@@ -4,7 +4,6 @@ import { isTypeScript, stemOf, type Survey } from './survey';
 import { compilerOptionsOf } from './tsconfig';
 
 const USUAL_ENTRIES = ['server', 'app', 'main', 'index'].flatMap((name) => [name, `src/${name}`]);
-const BUILD_FOLDER = /^(dist|build|out|lib)\/(src\/)?/;
 const RUNS_TYPESCRIPT = /\b(tsx|ts-node|ts-node-dev)\b|\.[cm]?ts\b/;
 
 interface Manifest {
@@ -24,14 +23,14 @@ export interface Start {
 
 const normal = (file: string): string => path.posix.normalize(file.replaceAll('\\', '/'));
 
-/** The file that `named` is, or was compiled from. */
-function sourceOf(named: string, { files, sources }: Survey): string | undefined {
+/** The file that `named` is, even in a folder such as scripts/, or else the one that it is compiled from. */
+function sourceOf(named: string, { written, sources }: Survey): string | undefined {
   const stem = stemOf(named);
-  const unbuilt = stem.replace(BUILD_FOLDER, '');
-  const stems = [stem, `src/${unbuilt}`, unbuilt, `src/${stem.slice(stem.indexOf('/') + 1)}`, `${stem}/index`];
-  const [source] = stems.flatMap((wanted) => sources.filter((file) => stemOf(file) === wanted));
-  // What the project starts is the app's, also in a folder such as scripts/.
-  return source ?? files.find((file) => stemOf(file) === stem);
+  const inBuildFolder = stem.slice(stem.indexOf('/') + 1);
+  return (
+    written.find((file) => [stem, `${stem}/index`].includes(stemOf(file))) ??
+    sources.filter((file) => `/${stemOf(file)}`.endsWith(`/${inBuildFolder}`)).sort((a, b) => a.length - b.length)[0]
+  );
 }
 
 function hasSourceMaps({ packages }: Survey): boolean {
@@ -59,11 +58,13 @@ export function findStart(survey: Survey): Start {
   const usual = USUAL_ENTRIES.flatMap((stem) => survey.sources.filter((file) => stemOf(file) === stem));
   const named = [...inScript, ...declared.filter((file) => typeof file === 'string'), ...usual]
     .map(normal)
-    .find((file) => sourceOf(file, survey));
+    .find((file) => survey.files.includes(file) || sourceOf(file, survey));
+  const entry = named && sourceOf(named, survey);
 
   const scriptCommand = scriptName === 'start' ? 'npm start' : scriptName && `npm run ${scriptName}`;
   const command = scriptCommand ?? (named && commandToRun(named));
   const runs = script || command;
-  const runsCompiled = runs !== undefined && !RUNS_TYPESCRIPT.test(runs) && survey.sources.some(isTypeScript);
-  return { entry: named && sourceOf(named, survey), command, lacksSourceMaps: runsCompiled && !hasSourceMaps(survey) };
+  const runsCompiled =
+    runs !== undefined && !RUNS_TYPESCRIPT.test(runs) && (entry ? [entry] : survey.sources).some(isTypeScript);
+  return { entry, command, lacksSourceMaps: runsCompiled && !hasSourceMaps(survey) };
 }

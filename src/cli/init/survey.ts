@@ -5,15 +5,18 @@ import { compilerOptionsOf } from './tsconfig';
 const CODE = /\.([cm]?[jt]s|tsx)$/;
 const TEST_FOLDER = /(^|\/)(tests?|specs?|e2e|__\w+__)\//;
 const SIDE_FILE = /\.(test|spec|e2e|e2e-spec|stories|bench|d|min)\.\w+$/;
-/** These two hold only at the top of a package: `src/build/` and `src/db.config.js` are the app's. */
+/** These three hold only at the top of a package: `src/build/` and `src/db.config.js` are the app's. */
+const BUILD_FOLDER = /^(dist|build|out)\//;
 const SIDE_FOLDER =
-  /^(dist|build|out|coverage|vendor|public|static|assets|docs?|examples?|fixtures|bench(marks?)?|scripts|tools|migrations|seed(er)?s|cypress|te?mp)\//;
+  /^(coverage|vendor|public|static|assets|docs?|examples?|fixtures|bench(marks?)?|scripts|tools|migrations|seed(er)?s|cypress|te?mp)\//;
 const TOOL_FILE = /^([^/]+\.(config|conf|setup|workspace)(\.\w+)?|(gulp|grunt|knex)file|tests?)\.\w+$/i;
 
 export interface Survey {
   /** Every file of code, outside node_modules and hidden folders. */
   readonly files: readonly string[];
-  /** Those of them that are no test, tool or build output. */
+  /** Those of them that are not build output. */
+  readonly written: readonly string[];
+  /** Those of these that are no test or tool. */
   readonly sources: readonly string[];
   /** The folders that have a package.json, and the top one, which is `.`. */
   readonly packages: ReadonlySet<string>;
@@ -64,6 +67,7 @@ export function surveyProject(): Survey {
 
   function isBuilt(file: string): boolean {
     if (outDirs.some((folder) => file.startsWith(folder))) return true;
+    if (pathsInPackages(file, packages).some((inner) => BUILD_FOLDER.test(inner))) return true;
     if (isTypeScript(file)) return false;
     const original = file.replace(/(^|\/)(lib|es|esm|cjs)\//, '$1src/');
     return (
@@ -76,5 +80,6 @@ export function surveyProject(): Survey {
     return pathsInPackages(file, packages).some((inner) => SIDE_FOLDER.test(inner) || TOOL_FILE.test(inner));
   }
 
-  return { files, packages, sources: files.filter((file) => !isAside(file) && !isBuilt(file)) };
+  const written = files.filter((file) => !isBuilt(file));
+  return { files, written, packages, sources: written.filter((file) => !isAside(file)) };
 }
