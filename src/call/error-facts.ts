@@ -1,0 +1,45 @@
+// What can be said of a thrown value, whatever it is, without changing it and without throwing.
+import { peekStack } from './peek-stack';
+
+export interface ErrorFacts {
+  readonly type: string;
+  readonly message: string;
+  readonly stack: string | undefined;
+  readonly splunkContext?: unknown;
+}
+
+export const UNKNOWN_TYPE = '_OTHER';
+
+export const isObject = (value: unknown): value is object => Object(value) === value;
+
+export function propertyOf(value: unknown, key: string): unknown {
+  try {
+    return (value as Record<string, unknown> | undefined)?.[key];
+  } catch {
+    return undefined;
+  }
+}
+
+function textAt(value: unknown, key: string): string | undefined {
+  const text = propertyOf(value, key);
+  return typeof text === 'string' && text !== '' ? text : undefined;
+}
+
+export function errorTypeOf(value: unknown): string {
+  const name = textAt(value, 'name');
+  if (name !== undefined && name !== 'Error') return name;
+  return textAt(propertyOf(value, 'constructor'), 'name') ?? name ?? UNKNOWN_TYPE;
+}
+
+export function factsOf(value: unknown): ErrorFacts {
+  const type = errorTypeOf(value);
+  // An object's own toString is the app's code, and is not ours to call.
+  return isObject(value)
+    ? {
+        type,
+        message: textAt(value, 'message') ?? '',
+        stack: peekStack(value),
+        splunkContext: propertyOf(value, 'splunkContext'),
+      }
+    : { type, message: String(value), stack: undefined };
+}
