@@ -1,0 +1,64 @@
+// Errors outside traced functions, as spans of zero duration.
+import { SpanKind } from '@opentelemetry/api';
+import { wallTime } from '../base/clock';
+import { untraced } from '../base/own-work';
+import { type RateLimit, rateLimit } from '../base/rate-limit';
+import { reasonOf, warn } from '../base/warn';
+import { type ErrorFacts, factsOf } from '../call/error-facts';
+import { recordFailure, redactAll } from '../call/failure';
+import type { Session } from '../call/session';
+import type { SpanOrigin } from '../call/telemetry';
+import { contextAttributes } from '../values/context-attributes';
+import { type Report, throughOnError } from './on-error';
+
+export type ErrorSpanName = 'uncaughtException' | 'unhandledRejection' | 'console.error' | 'reportError';
+
+const MOST_SPANS = 100;
+const WINDOW_SECONDS = 30;
+const ORIGIN: SpanOrigin = { kind: SpanKind.INTERNAL, attributes: { component: 'error', error: true } };
+
+const limits = new Map<ErrorSpanName, RateLimit>();
+let isRecording = false;
+
+export const reportOf = (error: unknown, context?: unknown): Report => ({ error, facts: factsOf(error), context });
+
+function writeSpan({ config, telemetry }: Session, name: ErrorSpanName, { error, facts, context }: Report): void {
+  const { redactor } = config;
+  const attributes = { ...contextAttributes(context, redactor), ...redactAll(browserAttributes(facts), redactor) };
+  const time = wallTime();
+  const span = telemetry.startSpan(ORIGIN, name, attributes, telemetry.activeContext(), time);
+  recordFailure(span, error, facts, redactor, { time });
+  span.end(time);
+}
+
+function browserAttributes({ message, type, stack }: ErrorFacts): Record<string, string | undefined> {
+  return { 'error.message': message, 'error.object': type, 'error.stack': stack };
+}
+
+function record(session: Session, name: ErrorSpanName, makeReport: () => Report): void {
+  const limit = limits.get(name) ?? rateLimit(MOST_SPANS, WINDOW_SECONDS * 1000);
+  limits.set(name, limit);
+  const raw = makeReport();
+  if (session.config.errors.ignore.some((pattern) => raw.facts.message.search(pattern) >= 0)) return;
+  if (!limit.hasRoom()) {
+    return warn(
+      `more than ${MOST_SPANS} "${name}" errors came within ${WINDOW_SECONDS} seconds, and the rest make no span. ` +
+        'List the noisy messages in errors.ignore.',
+    );
+  }
+  const report = throughOnError(session, raw);
+  if (report && limit.take()) writeSpan(session, name, report);
+}
+
+/** Never throws. An error that is reported while another is being recorded, as by `onError`, makes no span. */
+export function recordError(session: Session, name: ErrorSpanName, makeReport: () => Report): void {
+  if (isRecording) return;
+  isRecording = true;
+  try {
+    untraced(() => record(session, name, makeReport));
+  } catch (error) {
+    warn(`the span for a "${name}" error was lost: ${reasonOf(error)}. The app is not affected. Please report this.`);
+  } finally {
+    isRecording = false;
+  }
+}
