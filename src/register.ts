@@ -1,1 +1,13 @@
-export {};
+// The preload. NODE_OPTIONS brings it into every Node process, so it loads nothing unless there is a config.
+import fs from 'node:fs';
+import { findConfigFile } from './config/find';
+import { isSdkDisabled, theEngine } from './engine/engine-slot';
+import { isTooling } from './engine/is-tooling';
+
+try {
+  const file = isSdkDisabled() ? undefined : findConfigFile();
+  if (file !== undefined && !isTooling()) theEngine().preload(file);
+} catch (error) {
+  const [reason] = String(error).split('\n');
+  fs.writeSync(2, `otel-nocode: could not start: ${reason}. The app runs untraced. Install the package again.\n`);
+}

@@ -1,0 +1,61 @@
+import path from 'node:path';
+import type { MeterProvider, TracerProvider } from '@opentelemetry/api';
+import type { Instrumentation, InstrumentationConfig } from '@opentelemetry/instrumentation';
+import { findConfigFile } from '../config/find';
+import type { NoCodeConfig } from '../config/input';
+import { type ConfigSource, type Providers, isSdkDisabled, theEngine } from './engine-slot';
+
+export interface NoCodeInstrumentationConfig extends InstrumentationConfig {
+  /** The config file. With neither this nor `config`, it is found as the preload finds it. */
+  configPath?: string;
+  /** The config itself, in place of a file. */
+  config?: NoCodeConfig;
+}
+
+function sourceOf({ config, configPath }: NoCodeInstrumentationConfig): ConfigSource {
+  if (config !== undefined) return { data: config };
+  return { file: path.resolve(configPath ?? findConfigFile() ?? 'nocode.config.json') };
+}
+
+/** The engine of the preload, as an instrumentation for an SDK that the app sets up. Create it before the app loads. */
+export class NoCodeInstrumentation implements Instrumentation<NoCodeInstrumentationConfig> {
+  readonly instrumentationName: string = 'otel-nocode';
+  readonly instrumentationVersion: string = PACKAGE_VERSION;
+  private readonly providers: Providers = {};
+  private options: NoCodeInstrumentationConfig = {};
+  private turn: ((isOn: boolean) => void) | undefined;
+
+  constructor(options: NoCodeInstrumentationConfig = {}) {
+    this.setConfig(options);
+  }
+
+  enable(): void {
+    if (isSdkDisabled()) return;
+    this.turn ??= theEngine().attach(sourceOf(this.options), this.providers);
+    this.turn(true);
+  }
+
+  /** Wrapped functions stay wrapped, and make no spans until `enable`. */
+  disable(): void {
+    this.turn?.(false);
+  }
+
+  setTracerProvider(tracerProvider: TracerProvider): void {
+    this.providers.tracerProvider = tracerProvider;
+  }
+
+  setMeterProvider(meterProvider: MeterProvider): void {
+    this.providers.meterProvider = meterProvider;
+  }
+
+  getConfig(): NoCodeInstrumentationConfig {
+    return this.options;
+  }
+
+  setConfig(options: NoCodeInstrumentationConfig): void {
+    this.disable();
+    this.turn = undefined;
+    this.options = { enabled: true, ...options };
+    if (this.options.enabled) this.enable();
+  }
+}

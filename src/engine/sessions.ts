@@ -1,0 +1,78 @@
+// The configs in force on this thread, and their edits.
+import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
+import { debug, said, warn } from '../base/warn';
+import type { Session } from '../call/session';
+import type { Config, LoadedConfig } from '../config/types';
+import { watchConfig } from '../config/watch';
+import { watchConsole } from '../errors/watch-console';
+import { watchProcess } from '../errors/watch-process';
+import { applyRules } from '../hooks/apply-rules';
+
+const SAID = 'otel-nocode.warnings';
+
+// A worker thread reads the same config, and must not repeat what its parent has said of it.
+if (!isMainThread) for (const message of (getEnvironmentData(SAID) as Set<string> | undefined) ?? []) said.add(message);
+setEnvironmentData(SAID, said as never);
+
+/** Each with the function that stops its watching. */
+const sessions = new Map<Session, (() => void) | undefined>();
+const installed = new Set<unknown>();
+
+/** The session that errors outside traced functions go to. */
+export const firstSession = (): Session | undefined => sessions.keys().next().value;
+
+export function reportProblems({ config, problems }: LoadedConfig): Config | undefined {
+  for (const { level, message } of problems) if (level !== 'note') warn(message);
+  return config;
+}
+
+function apply(): void {
+  const active = [...sessions.keys()];
+  const needs = [
+    active.some(({ config }) => config.errors.uncaught) && watchProcess,
+    active.some(({ config }) => config.errors.console) && watchConsole,
+  ];
+  for (const install of needs) {
+    if (install && !installed.has(install)) install(firstSession);
+    installed.add(install);
+  }
+  applyRules(active);
+}
+
+function applyEdit(session: Session, first: Config, { config, problems }: LoadedConfig): void {
+  if (!config) {
+    for (const { level, message } of problems) {
+      if (level === 'error') warn(`${message} The last good config stays in force.`);
+    }
+    return;
+  }
+  reportProblems({ config, problems });
+  const readOnce = {
+    libraries: config.libraries.join() !== first.libraries.join(),
+    'errors.onError': config.errors.onError !== first.errors.onError,
+    watch: !config.watch,
+  };
+  for (const [key, hasChanged] of Object.entries(readOnce)) {
+    if (hasChanged)
+      warn(`"${key}" is read once (${config.label}), so its change needs a restart. The rest of the edit holds.`);
+  }
+  session.config = { ...config, watch: true };
+  apply();
+}
+
+export function startSession(session: Session): void {
+  if (sessions.has(session)) return;
+  const { config } = session;
+  debug(() => `using ${config.file ?? config.label}`);
+  const isWatched = config.watch && config.file !== undefined;
+  sessions.set(
+    session,
+    isWatched ? watchConfig(config.file as string, (edit) => applyEdit(session, config, edit)) : undefined,
+  );
+  apply();
+}
+
+export function stopSession(session: Session): void {
+  sessions.get(session)?.();
+  if (sessions.delete(session)) apply();
+}

@@ -1,0 +1,46 @@
+// What sort of value something is, as far as wrapping goes.
+import { EventEmitter } from 'node:events';
+import { types } from 'node:util';
+
+export const sourceOf = (fn: object): string => Function.prototype.toString.call(fn);
+
+export const isClass = (fn: object): boolean => Object.hasOwn(fn, 'prototype') && /^class(?![\w$])/.test(sourceOf(fn));
+
+/** An old-style class, or a native one. */
+export function hasInstanceMethods(fn: object): boolean {
+  const prototype: unknown = Reflect.getOwnPropertyDescriptor(fn, 'prototype')?.value;
+  if (typeof prototype !== 'object' || prototype === null || types.isGeneratorFunction(fn)) return false;
+  return !isPlainObject(prototype) || Reflect.ownKeys(prototype).some((key) => key !== 'constructor');
+}
+
+export function isPlainObject(value: object): boolean {
+  return typeof value === 'object' && parentOf(value) === undefined;
+}
+
+/** The prototype of `value`, unless it is that of every object or function. */
+export function parentOf(value: object): object | undefined {
+  const parent = Reflect.getPrototypeOf(value);
+  // In a require cycle, Node puts a proxy behind the exports that warns of every look at it.
+  const isCommon =
+    parent === null || parent === Object.prototype || parent === Function.prototype || types.isProxy(parent);
+  return isCommon ? undefined : parent;
+}
+
+/** Not an object that happens to be callable, such as an Express app, a model or a query builder. */
+export function isPlainFunction(fn: object): boolean {
+  const hasMethod = (key: string): boolean => typeof Reflect.getOwnPropertyDescriptor(fn, key)?.value === 'function';
+  const parent = Reflect.getPrototypeOf(fn);
+  const hasPlainParent = parent === Function.prototype || types.isAsyncFunction(fn) || types.isGeneratorFunction(fn);
+  return hasPlainParent && !types.isProxy(fn) && !Object.keys(fn).some(hasMethod);
+}
+
+/** Whether the methods of `prototype` are the platform's, so that a wildcard has no business with them. */
+export function isPlatformPrototype(prototype: object): boolean {
+  const type: unknown = Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  if (typeof type !== 'function') return false;
+  return type === EventEmitter || sourceOf(type).includes('[native code]') || Object.hasOwn(globalThis, type.name);
+}
+
+/** A getter as compilers write them for exports: it calls nothing, so it can be read early. */
+export const isPlainGetter = (getter: object): boolean =>
+  /^[^(]*\(\)\s*(=>\s*[\w$.[\]'"]+|\{\s*return [\w$.[\]'"]+;?\s*\})$/.test(sourceOf(getter));

@@ -1,0 +1,98 @@
+// Meets Node's loader for ES modules.
+import { syncBuiltinESMExports } from 'node:module';
+import path from 'node:path';
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { untraced } from '../../base/own-work';
+import { reasonOf, warn } from '../../base/warn';
+import { replaceMethod } from '../../call/disguise';
+import { noteLoaded } from '../report/loaded-files';
+import { rulebook } from '../rulebook';
+import { fileOfUrl, rewriteResult } from './load-result';
+import type { RulesMessage } from './loader-thread.entry';
+import { hasSoundSyncHooks, loaders } from './node-abilities';
+
+let isHooked = false;
+let port: MessagePort | undefined;
+
+/** The hook registered last runs outermost. To see what tsx and its like put out, we register again after them. */
+function stayOutermost(method: 'register' | 'registerHooks', registerAgain: () => void): void {
+  replaceMethod(
+    loaders,
+    method,
+    (original) =>
+      function (...args) {
+        const result = original.apply(this, args);
+        guarded(registerAgain);
+        return result;
+      },
+  );
+  syncBuiltinESMExports();
+}
+
+function hookOnThisThread(): void {
+  const { registerHooks } = loaders;
+  const hook = (): { deregister(): void } =>
+    registerHooks({
+      load(url, context, next) {
+        const result = next(url, context);
+        // CommonJS goes on to `_compile`.
+        if (!result.format?.startsWith('module')) return result;
+        return untraced(() => {
+          const file = fileOfUrl(url);
+          if (file === undefined) return result;
+          noteLoaded(file);
+          return rewriteResult(rulebook.matching, file, result);
+        });
+      },
+    });
+  let registration = hook();
+  stayOutermost('registerHooks', () => {
+    registration.deregister();
+    registration = hook();
+  });
+}
+
+function hookOnLoaderThread(): void {
+  const { register } = loaders;
+  const bundle = JSON.stringify(path.join(__dirname, 'loader-thread.js'));
+  let count = 0;
+  const hook = (ports: MessagePort[]): void => {
+    const source = `import{createRequire}from"node:module";export const{initialize,load}=createRequire(${bundle})(${bundle}).makeHooks(${++count})`;
+    register(`data:text/javascript,${encodeURIComponent(source)}`, { data: { port: ports[0] }, transferList: ports });
+  };
+  const { port1, port2 } = new MessageChannel();
+  port = port1.on('message', (file: string) => untraced(() => noteLoaded(file)));
+  port.unref();
+  shareRules();
+  hook([port2]);
+  stayOutermost('register', () => hook([]));
+}
+
+function guarded(work: () => void): void {
+  try {
+    untraced(work);
+  } catch (error) {
+    warn(`ES modules are not traced: ${reasonOf(error)}. Under Node's permission model, add --allow-worker.`);
+  }
+}
+
+export function hookEsModules(): void {
+  if (isHooked) return;
+  isHooked = true;
+  guarded(hasSoundSyncHooks ? hookOnThisThread : hookOnLoaderThread);
+}
+
+/** Hands the rules in force to the loader's thread, if there is one. */
+export function shareRules(): void {
+  const { aims, homes } = rulebook.matching.targets;
+  const plainAims = aims.map(({ target, rules }) => ({
+    target,
+    rules: rules.map(({ methodName, file, internal }) => ({ methodName, file, internal })),
+  }));
+  port?.postMessage({ aims: plainAims, homes } satisfies RulesMessage);
+}
+
+/** Takes note of the files that the loader's thread has loaded, without waiting for the event loop. */
+export function catchUpWithLoader(): void {
+  for (let received; port && (received = receiveMessageOnPort(port));) noteLoaded(received.message as string);
+}

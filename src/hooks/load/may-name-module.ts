@@ -1,0 +1,32 @@
+import { looksLikeModule } from '../../source/module-syntax';
+import { readText } from '../match/disk';
+import { packageJsonIn, scopeOf } from '../match/packages';
+import type { PathMatcher } from '../match/path-matcher';
+import type { Targets } from '../match/targets';
+import { hasFlag } from './node-abilities';
+
+/** Past this many files, reading them costs more than the hook does. */
+const MOST_FILES_READ = 400;
+
+export function mayBeModule(file: string): boolean {
+  if (/\.[cm][jt]s$/.test(file)) return /\.m[jt]s$/.test(file);
+  const scope = scopeOf(file);
+  const type = scope === undefined ? undefined : packageJsonIn(scope)?.type;
+  return type === 'module' || (type !== 'commonjs' && looksLikeModule(readText(file) ?? ''));
+}
+
+function mayMatchModule(matcher: PathMatcher): boolean {
+  let count = 0;
+  for (const file of matcher.files()) if (++count > MOST_FILES_READ || mayBeModule(file)) return true;
+  // What is not there yet, or is there only as compiled output, may be anything.
+  return count === 0;
+}
+
+/** Whether a rule can be about an ES module. If none can, the app is spared the hook, which may cost a thread. */
+export function mayNameModule(targets: Targets): boolean {
+  if ([...targets.paths.values()].some(mayMatchModule)) return true;
+  const packages = targets.aims.filter(({ target }) => target.kind === 'package');
+  if (packages.some((aim) => targets.locate(aim)?.matchers.some(mayMatchModule) ?? true)) return true;
+  // In an app of ES modules, a nested copy of a CommonJS package may be a newer one that is an ES module itself.
+  return packages.length > 0 && (hasFlag(/--import|-loader/) || mayBeModule(process.argv[1] ?? '.cjs'));
+}

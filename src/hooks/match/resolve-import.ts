@@ -1,0 +1,24 @@
+import path from 'node:path';
+import { filesNamed } from './disk';
+import { entryFiles, locatePackage, mappedTargets, packageJsonIn, scopeOf, splitSpecifier } from './packages';
+
+/** The files that `specifier` may stand for in `importer`. Node's own resolver cannot be asked from every thread. */
+export function resolveImport(specifier: string, importer: string): string[] {
+  const folder = path.dirname(importer);
+  if (/^\.{0,2}(\/|$)/.test(specifier)) {
+    const file = path.resolve(folder, specifier);
+    const found = filesNamed(file);
+    // TypeScript imports a source by the name of its output.
+    return found.length > 0 ? found : filesNamed(file.replace(/\.[cm]?js$/, ''));
+  }
+  if (specifier.startsWith('#')) {
+    const scope = scopeOf(importer);
+    const targets = scope
+      ? mappedTargets(packageJsonIn(scope)?.imports, specifier).filter((target) => !target.startsWith('#'))
+      : [];
+    return targets.flatMap((target) => resolveImport(target, path.join(scope as string, 'package.json')));
+  }
+  const { name, subpath } = splitSpecifier(specifier);
+  const root = locatePackage(name, folder);
+  return root === undefined ? [] : entryFiles(root, subpath);
+}

@@ -1,0 +1,113 @@
+// Follows re-exports, so that a function is wrapped where it is declared, under the name that a rule has for it.
+import { sees } from '../../source/choose';
+import { type FunctionName, matchName, nextSegments } from '../../source/names';
+import type { Outline } from '../../source/outline';
+import { resolveImport } from './resolve-import';
+import type { Targets } from './targets';
+
+/** Says that `via` passes on an export of some file as `as`. Without `local`, it passes on all but `hidden`. */
+export interface Route {
+  readonly via: string;
+  readonly local: string | undefined;
+  readonly as: readonly string[];
+  readonly hidden: readonly string[];
+}
+
+/** How to learn what a file re-exports. `mentions` tells whether a text could hold one of the wanted names. */
+export type ReadOutline = (file: string, mentions: (text: string) => boolean) => Outline | undefined;
+
+export interface Routes {
+  to(file: string): readonly Route[];
+  /** Whether `text`, the content of `file`, could hold or pass on something that a route wants. */
+  wants(file: string, text: string): boolean;
+  /** `name`, and what the files that re-export it make of it. */
+  namesFor(file: string, name: FunctionName): FunctionName[];
+  /** Follows the re-exports of `file`, on disk unless its outline is given. */
+  follow(file: string, outline?: Outline): void;
+  /** Follows those of all named files that could lead to `file`. It may load before they do. */
+  prepare(file: string): void;
+}
+
+const MOST_ROUTES = 32;
+
+function renamed({ via, local, as, hidden }: Route, name: FunctionName): FunctionName[] {
+  const [first = '', ...rest] = name.segments;
+  if (!name.exported || (local === undefined ? hidden.includes(first) : first !== local)) return [];
+  const segments = [...as, ...(local === undefined ? name.segments : rest)];
+  const literal = name.literal?.map((place) => place + segments.length - name.segments.length);
+  return [{ segments, exported: true, literal, via }];
+}
+
+export function makeRoutes(targets: Targets, readOutline: ReadOutline): Routes {
+  const routes = new Map<string, Route[]>();
+  const prepared = new Set<unknown>();
+  const to = (file: string): Route[] => routes.get(file) ?? [];
+  const namesFor = (file: string, name: FunctionName): FunctionName[] => [
+    name,
+    ...to(file).flatMap((route) => renamed(route, name)),
+  ];
+
+  /** A wildcard over a glob finds each function in its own file. */
+  const selectorsOf = (via: string): ReturnType<Targets['select']> =>
+    targets.select(via).filter(({ byGlob, pattern }) => !(byGlob && pattern.isWildcard));
+
+  const isWanted = (name: FunctionName, via: string): boolean =>
+    selectorsOf(via).some(
+      (selector) =>
+        sees(selector, name) &&
+        (matchName(selector.pattern, name) ?? nextSegments(selector.pattern, name)[0]) !== undefined,
+    );
+
+  function wants(file: string, text: string): boolean {
+    return to(file).some(({ via, local, as }) => {
+      if (local !== undefined && text.includes(local)) return true;
+      if (/\bexport\s*\*|\bmodule\.exports\b|[eE]xport_?[sS]tar/.test(text)) return true;
+      const segments =
+        local === undefined ? selectorsOf(via).flatMap(({ pattern }) => nextSegments(pattern, { segments: as })) : [];
+      return segments.some((segment) => typeof segment !== 'string' || text.includes(segment));
+    });
+  }
+
+  function add(specifier: string, importer: string, route: Route): void {
+    for (const file of resolveImport(specifier, importer)) {
+      const known = to(file);
+      const isSame = ({ via, local, as }: Route): boolean =>
+        via === route.via && local === route.local && as.join() === route.as.join();
+      if (file === route.via || known.length >= MOST_ROUTES || known.some(isSame)) continue;
+      routes.set(file, [...known, route]);
+      follow(file);
+    }
+  }
+
+  function follow(file: string, given?: Outline): void {
+    const isNamed = selectorsOf(file).length > 0;
+    const outline = given ?? readOutline(file, (text) => isNamed || wants(file, text));
+    if (!outline) return;
+    for (const [{ link, binding }, names] of outline.named) {
+      // An import of an ES module is no place to wrap anything. A `require` is one, and needs no route.
+      if (!link || (binding && given)) continue;
+      for (const name of names.filter(({ exported }) => exported).flatMap((own) => namesFor(file, own))) {
+        const via = name.via ?? file;
+        if (isWanted(name, via))
+          add(link.specifier, file, { via, local: link.imported, as: name.segments, hidden: [] });
+      }
+    }
+    const own: Route[] = isNamed ? [{ via: file, local: undefined, as: [], hidden: [] }] : [];
+    for (const route of outline.stars.length > 0 ? [...own, ...to(file)] : []) {
+      const hidden = [...route.hidden, ...outline.exportNames, 'default'];
+      if (route.local !== undefined && hidden.includes(route.local)) continue;
+      for (const specifier of outline.stars) add(specifier, file, { ...route, hidden });
+    }
+  }
+
+  function prepare(file: string): void {
+    const copies = targets.copiesFor(file).filter(({ isSupported }) => isSupported);
+    for (const matcher of [...targets.paths.values(), ...copies.flatMap(({ matchers }) => matchers)]) {
+      if (matcher.isGlob || prepared.has(matcher)) continue;
+      prepared.add(matcher);
+      for (const named of matcher.files()) follow(named);
+    }
+  }
+
+  return { to, wants, namesFor, follow, prepare };
+}

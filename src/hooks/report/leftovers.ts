@@ -1,0 +1,104 @@
+// After a while, and at exit: the definitions that have met no code, and never will.
+import path from 'node:path';
+import timers from 'node:timers';
+import { beforeLastExport } from '../../base/last-tasks';
+import { untraced } from '../../base/own-work';
+import { reasonOf, warn } from '../../base/warn';
+import { openFiles } from '../bind/open-file';
+import { isMainThread } from '../load/node-abilities';
+import { SOURCE_FILE, TYPESCRIPT_FILE, inNodeModules, readText } from '../match/disk';
+import type { PathMatcher } from '../match/path-matcher';
+import { typeScriptSourceOf } from '../match/source-maps';
+import { type ActiveDefinition, rulebook, selectionsFor } from '../rulebook';
+import { shownPath, whereIs } from './describe';
+import { loadedFiles } from './loaded-files';
+import { hasMatched } from './matches';
+import { reportMissing } from './missing';
+import { isEmpty, missingPackage, missingPath } from './missing-files';
+
+const WAIT_MS = 10_000;
+const { setTimeout } = timers;
+
+const stemOf = (file: string): string => path.basename(file).replace(SOURCE_FILE, '');
+
+/** A loaded file that looks like the output for one that `matcher` names, and has no source map to say so. */
+function compiledWithoutMap(written: string, matcher: PathMatcher, loaded: readonly string[]): string | undefined {
+  const sources = [written, ...matcher.files()].filter((file) => TYPESCRIPT_FILE.test(file));
+  const stems = new Set(sources.map(stemOf));
+  const isOutput = (file: string): boolean =>
+    /\.[cm]?js$/.test(file) && !inNodeModules(file) && stems.has(stemOf(file));
+  return loaded.find((file) => isOutput(file) && typeScriptSourceOf(file) === undefined);
+}
+
+function reportUnmet(aim: ActiveDefinition, loaded: readonly string[]): void {
+  const { target } = aim;
+  const { targets } = rulebook.matching;
+  if (target.kind === 'package') {
+    const isLoaded = loaded.some((file) => targets.copiesFor(file).some((copy) => copy.aim === aim));
+    if (!isLoaded && !targets.locate(aim)) warn(missingPackage(target.name, targets.homes, whereIs(aim)));
+  }
+  const matcher = targets.paths.get(aim);
+  if (target.kind !== 'path' || !matcher) return;
+  const output = matcher.mayBeTypeScript ? compiledWithoutMap(target.path, matcher, loaded) : undefined;
+  if (output !== undefined) {
+    warn(
+      `"${target.path}" met no code (${whereIs(aim)}): ${shownPath(output)} ran without a source map that leads to it. ` +
+        'Compile with "sourceMap": true and ship the maps, or name the compiled file.',
+    );
+  } else if (isEmpty(matcher.files())) {
+    const hint = TYPESCRIPT_FILE.test(target.path)
+      ? ' If only its compiled output is here, ship that with source maps.'
+      : '';
+    warn(missingPath(target, whereIs(aim)) + hint);
+  }
+}
+
+/** Globs do not warn file by file. But a name that stands in none of the files cannot work. */
+function reportUnknownNames(aim: ActiveDefinition, matcher: PathMatcher): void {
+  let unknown = aim.rules.filter((rule) => !rule.methodName.includes('*') && !hasMatched(rule));
+  if (unknown.length === 0 || isEmpty(matcher.files())) return;
+  for (const file of matcher.files()) {
+    const text = readText(file) ?? '';
+    unknown = unknown.filter(
+      ({ methodName }) =>
+        !methodName.split('.').every((part) => /^(default|prototype)$/.test(part) || text.includes(part)),
+    );
+    if (unknown.length === 0) return;
+  }
+  for (const rule of unknown) {
+    warn(
+      `no file under the glob has a function "${rule.methodName}" (${whereIs(aim, rule)}). Run "otel-nocode check" for the nearest names.`,
+    );
+  }
+}
+
+function report(): void {
+  const { aims, paths } = rulebook.matching.targets;
+  // A main file may end the process before it has run to its own end.
+  for (const opened of openFiles.values()) if (opened.functions.size > 0) reportMissing(opened);
+  const loaded = [...loadedFiles()];
+  const met = new Set(loaded.flatMap((file) => selectionsFor(file).map(({ aim }) => aim)));
+  for (const aim of aims) {
+    if (aim.rules.length > 0 && !met.has(aim)) reportUnmet(aim, loaded);
+    const matcher = paths.get(aim);
+    if (matcher?.isGlob) reportUnknownNames(aim, matcher);
+  }
+}
+
+/** `catchUp` makes sure that every loaded file has been noted. */
+export function reportLeftovers(catchUp: () => void): void {
+  if (!isMainThread) return;
+  let reportedOn: unknown;
+  const run = (): void => {
+    if (reportedOn === rulebook.matching) return;
+    reportedOn = rulebook.matching;
+    try {
+      untraced(() => (catchUp(), report()));
+    } catch (error) {
+      warn(`could not tell whether every definition has met its code: ${reasonOf(error)}. Run "otel-nocode check".`);
+    }
+  };
+  setTimeout(run, WAIT_MS).unref();
+  beforeLastExport(run);
+  process.on('exit', run);
+}

@@ -1,0 +1,36 @@
+import { warn } from '../../base/warn';
+import { reachesInto } from '../../source/choose';
+import { matchName } from '../../source/names';
+import type { OpenFile } from '../bind/open-file';
+import { matchesOf } from '../bind/traced';
+import { namesBehindStars } from '../load/matching';
+import { type ActiveSelection, selectionsFor } from '../rulebook';
+import { missingFunction, whereIs } from './describe';
+import { wrappedFor } from './matches';
+
+/** Whether a function that is wrapped already has a name that the rule matches. */
+export function findsWrapped(selection: ActiveSelection): boolean {
+  for (const { names } of wrappedFor(selection)) {
+    if (!names.some((name) => matchName(selection.pattern, name) !== undefined)) continue;
+    if (matchesOf(names).some((match) => match.selection.rule === selection.rule)) return true;
+  }
+  return false;
+}
+
+/** Warns of each rule that names a function of this file in full, and found none. */
+export function reportMissing(opened: OpenFile): void {
+  if (opened.isReported) return;
+  opened.isReported = true;
+  const awaited = [...opened.awaited].flat();
+  for (const selection of selectionsFor(opened.file)) {
+    const { pattern, aim, rule, byGlob } = selection;
+    if (pattern.isWildcard || !opened.patterns.some(({ text }) => text === pattern.text)) continue;
+    const obstacle = opened.obstacles.get(pattern.text.replace('.prototype.', '.'));
+    const isCertain = obstacle === 'read-only' || (obstacle === 'class' && !findsWrapped(selection));
+    const isAwaited = awaited.some((name) => matchName(pattern, name) !== undefined || reachesInto(selection, name));
+    if (!isCertain && (byGlob || isAwaited || findsWrapped(selection))) continue;
+    warn(
+      missingFunction(selection, whereIs(aim, rule), obstacle, [...opened.functions, ...namesBehindStars(opened.file)]),
+    );
+  }
+}
