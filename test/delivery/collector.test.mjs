@@ -1,0 +1,140 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, test, vi } from 'vitest';
+import { runApp } from '../support/app.mjs';
+import { appThat, droppedCount, PATIENTLY, startApp, STAY, valuesOf } from './apps.mjs';
+import { startHttpReceiver } from './receivers.mjs';
+
+const calls = (count, value = 'i') => `for (let i = 0; i < ${count}; i++) work(${value});`;
+const upTo = (count) => Array.from({ length: count }, (_, i) => i);
+const sorted = (spans) => valuesOf(spans).sort((a, b) => a - b);
+
+describe.concurrent('a healthy collector', () => {
+  test('gets each span of a burst once, though it is longer than the queue', async () => {
+    const run = await runApp({ ...appThat(`${calls(110_000)} process.exit();`) });
+    expect(run.warnings).toEqual([]);
+    expect(sorted(run.spans).join()).toBe(upTo(110_000).join());
+  });
+
+  test('gets spans while the app is stuck in synchronous code', async (context) => {
+    const receiver = await startHttpReceiver(context);
+    startApp(context, appThat('work(1); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0);'), receiver);
+    await vi.waitFor(() => expect(valuesOf(receiver.spans)).toEqual([1]), PATIENTLY);
+  });
+
+  test('gets each span once while both threads reach for the same batch', async (context) => {
+    const receiver = await startHttpReceiver(context);
+    const code = `for (let i = 0; i < 5000; i++) { work(i); for (const end = performance.now() + 0.15; performance.now() < end; ); }`;
+    await runApp({ ...appThat(code), receiver, env: { OTEL_BSP_SCHEDULE_DELAY: '0' } });
+    expect(sorted(receiver.spans)).toEqual(upTo(5000));
+  });
+
+  test('gets batches of OTEL_BSP_MAX_EXPORT_BATCH_SIZE', async () => {
+    const run = await runApp({ ...appThat(calls(25)), env: { OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '10' } });
+    expect([run.requests.length, run.spans.length]).toEqual([3, 25]);
+  });
+
+  test('that is slow gets everything at exit', async (context) => {
+    const receiver = await startHttpReceiver(context, () => sleep(700));
+    const run = await runApp({ ...appThat(calls(10_000)), receiver });
+    expect([run.spans.length, run.warnings]).toEqual([10_000, []]);
+  });
+
+  test('that drops an idle connection costs no warning', async (context) => {
+    const receiver = await startHttpReceiver(context, (_, number) => (number === 2 ? 'reset' : {}));
+    const run = await runApp({ ...appThat(calls(2)), receiver, env: { OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '1' } });
+    expect([sorted(run.spans), run.warnings]).toEqual([[0, 1], []]);
+  });
+});
+
+describe.concurrent('a collector in trouble', () => {
+  test.for([
+    ['drops connections', 'reset', /cannot reach .*\(ECONNRESET\)\. Check that it runs/],
+    ['hangs', 'hang', /cannot reach .*\(no answer\)/],
+    ['answers 400', { status: 400 }, /refuses our requests \(HTTP 400\)/],
+    ['answers 401', { status: 401 }, /denies access \(HTTP 401\)\. .*OTEL_EXPORTER_OTLP_HEADERS/],
+    ['redirects', { status: 307, headers: { location: '/elsewhere' } }, /HTTP 307/],
+    ['asks for a delay beyond the exit', { status: 429, headers: { 'retry-after': '60' } }, /is busy \(HTTP 429\)/],
+    ['stays busy', { status: 503 }, /is busy \(HTTP 503\)/],
+  ])('that %s costs one warning at exit, with the count', async ([, answer, message], context) => {
+    const receiver = await startHttpReceiver(context, () => answer);
+    const run = await runApp({ ...appThat(`${calls(3)} process.exitCode = 3;`, { metrics: true }), receiver });
+    expect(run.exit).toBe(3);
+    expect(run.warnings).toEqual([expect.stringMatching(message)]);
+    expect(run.warnings[0]).toContain(receiver.url);
+    expect(run.warnings[0]).toMatch(/dropped (3 spans and 1 metric point|1 metric point and 3 spans)/);
+  });
+
+  test('is not asked again for what it has refused', async (context) => {
+    const receiver = await startHttpReceiver(context, (_, number) => ({ status: number === 1 ? 400 : 200 }));
+    const run = await runApp({ ...appThat(calls(3)), receiver, env: { OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '1' } });
+    expect([sorted(run.spans), droppedCount(run.stderr)]).toEqual([[1, 2], 1]);
+  });
+
+  test('is left alone for as long as Retry-After says', async (context) => {
+    const busy = { status: 429, headers: { 'retry-after': '3' } };
+    const receiver = await startHttpReceiver(context, (_, number) => (number === 1 ? busy : {}));
+    const { requests, spans } = await runApp({ ...appThat('work();'), receiver });
+    expect(spans).toHaveLength(1);
+    expect(requests[1].at - requests[0].at).toBeGreaterThan(2900);
+  });
+
+  test.for([
+    ['down', 'reset'],
+    ['silent', 'hang'],
+    ['busy', { status: 503 }],
+  ])('that was %s gets what waited, once', async ([, answer], context) => {
+    const receiver = await startHttpReceiver(context, (_, number) => (number <= 3 ? answer : {}));
+    const env = answer === 'hang' ? { OTEL_EXPORTER_OTLP_TIMEOUT: '1500' } : {};
+    const app = startApp(context, appThat(`${calls(600)} ${STAY}`), receiver, env);
+    await vi.waitUntil(() => receiver.spans.length >= 600, PATIENTLY);
+    const { warnings } = await app.finish();
+    expect(sorted(receiver.spans)).toEqual(upTo(600));
+    expect(warnings).toEqual([expect.not.stringContaining('dropped')]);
+  });
+
+  test('keeps only OTEL_BSP_MAX_QUEUE_SIZE spans waiting, and the rest are counted', async (context) => {
+    let isDown = true;
+    const receiver = await startHttpReceiver(context, () => (isDown ? 'reset' : {}));
+    const app = startApp(context, appThat(`${calls(1000)} ${STAY}`), receiver, { OTEL_BSP_MAX_QUEUE_SIZE: '100' });
+    await vi.waitUntil(() => droppedCount(app.output.stderr), PATIENTLY);
+    isDown = false;
+    const { stderr } = await app.finish();
+    expect(receiver.spans.length).toBeGreaterThan(0);
+    expect(receiver.spans.length).toBeLessThanOrEqual(100);
+    expect(receiver.spans.length + droppedCount(stderr)).toBe(1000);
+  });
+
+  test('keeps only 64 MiB waiting, and the rest are counted', async (context) => {
+    let isDown = true;
+    const receiver = await startHttpReceiver(context, () => (isDown ? 'reset' : {}));
+    const code = `const text = 'x'.repeat(10_000); ${calls(8000, 'text')} console.log('done'); ${STAY}`;
+    const app = startApp(context, appThat(code), receiver);
+    await vi.waitUntil(() => app.output.stdout, PATIENTLY);
+    isDown = false;
+    const { stderr } = await app.finish();
+    expect(receiver.spans.length).toBeGreaterThan(6000);
+    expect(receiver.spans.length).toBeLessThan(2 ** 26 / 10_000 + 30);
+    expect(receiver.spans.length + droppedCount(stderr)).toBe(8000);
+  });
+
+  test('that finds a request too large gets it in parts, but for the span that is too large alone', async (context) => {
+    const receiver = await startHttpReceiver(context, ({ body }) => ({ status: body.length > 5000 ? 413 : 200 }));
+    const run = await runApp({ ...appThat(calls(100, `i === 50 ? 'x'.repeat(6000) : i`)), receiver });
+    expect(sorted(run.spans)).toEqual(upTo(100).filter((i) => i !== 50));
+    expect(run.warnings).toEqual([expect.stringMatching(/dropped 1 span .*too large \(HTTP 413\)/)]);
+  });
+
+  test('that rejects part of a request is quoted, without our credentials', async (context) => {
+    const partialSuccess = { rejectedSpans: '2', errorMessage: 'quota of key-1 and pass-2 and query-3 is used up' };
+    const receiver = await startHttpReceiver(context, () => ({ body: JSON.stringify({ partialSuccess }) }));
+    const env = {
+      OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: `${receiver.url.replace('//', '//me:pass-2@')}/path-4/traces?t=query-3`,
+      OTEL_EXPORTER_OTLP_PROTOCOL: 'http/json',
+      OTEL_EXPORTER_OTLP_HEADERS: 'x-key=key-1',
+    };
+    const run = await runApp({ ...appThat(calls(3)), receiver, env });
+    expect(run.requests).toHaveLength(1);
+    expect(run.warnings).toEqual([expect.stringMatching(/dropped 2 spans .*quota of .* is used up/)]);
+    expect(run.stderr).not.toMatch(/key-1|pass-2|query-3|path-4/);
+  });
+});

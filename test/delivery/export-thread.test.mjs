@@ -1,0 +1,65 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { makeApp, NODE_MAJOR, PROJECT, runApp } from '../support/app.mjs';
+import { appThat, valuesOf } from './apps.mjs';
+
+/** Runs an app under a copy of the product whose export thread `damage` has changed. */
+function runDamaged(code, damage) {
+  const { files, config } = appThat(code);
+  const dir = makeApp(files, config);
+  fs.cpSync(path.join(PROJECT, 'dist'), path.join(dir, 'copy/dist'), { recursive: true });
+  damage(path.join(dir, 'copy/dist/export-thread.js'));
+  return runApp({ dir, preload: ['--require', './copy/dist/register.js'] });
+}
+
+const LIVES_ON = `work(); setTimeout(() => { work(); console.log('alive'); }, 300);`;
+
+describe.concurrent('the app lives and is told once when the export thread', () => {
+  test.for([
+    ['is missing', (file) => fs.rmSync(file), /cannot start \(ENOENT/],
+    ['does not load', (file) => fs.writeFileSync(file, '}{'), /the export thread (stopped|is stuck)/],
+    ['crashes', (file) => fs.appendFileSync(file, `throw new Error('boom');`), /stopped \(boom\)/],
+  ])('%s', async ([, damage, message]) => {
+    const run = await runDamaged(LIVES_ON, damage);
+    expect([run.stdout, run.exit, run.warnings]).toEqual(['alive\n', 0, [expect.stringMatching(message)]]);
+  });
+
+  test('crashes while the exit waits for it', async () => {
+    const run = await runDamaged('work(); process.exit(3);', (file) =>
+      fs.appendFileSync(file, `throw new Error('boom');`),
+    );
+    expect([run.exit, run.warnings]).toEqual([3, [expect.stringContaining('stopped (boom)')]]);
+  });
+
+  test('cannot start until the app leaves a deleted folder', async () => {
+    const code = `const fs = require('fs'); fs.mkdirSync('gone'); process.chdir('gone'); fs.rmdirSync('../gone');
+      work('lost'); work('lost'); process.chdir(__dirname); work('sent');`;
+    const run = await runApp(appThat(code));
+    expect([valuesOf(run.spans), run.warnings]).toEqual([['sent'], [expect.stringContaining('has been deleted')]]);
+  });
+
+  test('is forbidden by the permission model', async () => {
+    const permission = NODE_MAJOR < 22 ? '--experimental-permission' : '--permission';
+    const run = await runApp({ ...appThat(LIVES_ON), args: [permission, '--allow-fs-read=*', 'app.js'] });
+    expect([run.stdout, run.exit, run.warnings]).toEqual(['alive\n', 0, [expect.stringContaining('--allow-worker')]]);
+  });
+});
+
+describe.concurrent('the export thread', () => {
+  test.for([
+    ['is not started without a span', '', '1\n'],
+    ['is started once', 'work(); work();', '2\n'],
+  ])('%s', async ([, code, firstFreeId]) => {
+    const probe = `console.log(new (require('worker_threads').Worker)('', { eval: true, execArgv: [] }).threadId);`;
+    const run = await runApp(appThat(code + probe, { metrics: true }));
+    expect(run.stdout).toBe(firstFreeId);
+  });
+
+  test('starts though the first span ends in a stack overflow', async () => {
+    const run = await runApp(
+      appThat(`function dive() { try { dive(); } catch { work('deep'); } } dive(); work('after');`),
+    );
+    expect(run.spans.at(-1).attributes.value).toBe('after');
+  });
+});
