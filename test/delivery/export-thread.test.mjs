@@ -34,9 +34,9 @@ describe.concurrent('the app lives and is told once when the export thread', () 
 
   test('cannot start until the app leaves a deleted folder', async () => {
     const code = `const fs = require('fs'); fs.mkdirSync('gone'); process.chdir('gone'); fs.rmdirSync('../gone');
-      work('lost'); work('lost'); process.chdir(__dirname); work('sent');`;
-    const run = await runApp(appThat(code));
-    expect([valuesOf(run.spans), run.warnings]).toEqual([['sent'], [expect.stringContaining('has been deleted')]]);
+      work(1); work(2); process.chdir(__dirname); work(3);`;
+    const run = await runApp({ ...appThat(code), env: { OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '2' } });
+    expect([valuesOf(run.spans), run.warnings]).toEqual([[1, 2, 3], [expect.stringContaining('has been deleted')]]);
   });
 
   test('is forbidden by the permission model', async () => {

@@ -31,22 +31,22 @@ export function openOutbox({ hasMetrics }: { hasMetrics: boolean }): Outbox {
   const link = linkThread({ trays, traces, resourceAttributes: readResourceAttributes(env), app: appLocation() }, env);
 
   let hasStartedMetrics = false;
-  function metricsAreUp(): boolean {
-    if (!link.isUp()) return false;
+  function demandMetrics(): boolean {
+    if (!link.demand()) return false;
     if (!hasStartedMetrics) link.post({ metrics });
     return (hasStartedMetrics = true);
   }
 
   function sender<T>(
     signal: Signal,
-    isUp: () => boolean,
+    demand: () => boolean,
     batchSize: number,
     write: (writer: BatchWriter, record: T) => void,
   ): (record: T) => void {
     const add = fillTray(trays[signal], batchSize, write, (batch) => link.post({ signal, batch }));
     return (record) => {
       try {
-        if (isUp()) add(record);
+        if (demand()) add(record);
       } catch (error) {
         warnOfLoss(error);
       }
@@ -55,12 +55,12 @@ export function openOutbox({ hasMetrics }: { hasMetrics: boolean }): Outbox {
 
   const measure: (measurement: Measurement) => void =
     metrics.exporters.length > 0 || metrics.prometheus
-      ? sender('metrics', metricsAreUp, MEASUREMENTS_IN_BATCH, writeMeasurement)
+      ? sender('metrics', demandMetrics, MEASUREMENTS_IN_BATCH, writeMeasurement)
       : discard;
-  if (hasMetrics && metrics.prometheus) metricsAreUp();
+  if (hasMetrics && metrics.prometheus) demandMetrics();
 
   return {
-    send: traces.exporters.length > 0 ? sender('traces', link.isUp, traces.batchSize, writeSpan) : discard,
+    send: traces.exporters.length > 0 ? sender('traces', link.demand, traces.batchSize, writeSpan) : discard,
     recorder(given) {
       const instrument = plainInstrument(given);
       return (value, attributes) => measure({ instrument, value, attributes });

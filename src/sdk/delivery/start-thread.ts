@@ -7,18 +7,7 @@ import { wrapProcess } from './wrap-process';
 
 // Taken now, because the app's tests may mock the file system.
 const { readFileSync } = fs;
-const realPath = fs.realpathSync.native;
 const THREAD_FILE = path.join(__dirname, 'export-thread.js');
-
-/** Node cannot start a thread in a folder that has been deleted, and would say so too late for an exit. */
-export function hasWorkingDirectory(): boolean {
-  try {
-    realPath('.');
-    return true;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== 'ENOENT';
-  }
-}
 
 /** Starts the export thread, so that the app does not see it and does not wait for it. */
 export function startThread(workerData: ThreadData, env: Environment): Worker {

@@ -1,19 +1,18 @@
 import type { Worker } from 'node:worker_threads';
 import { untraced } from '../../base/own-work';
 import { reasonOf, warn } from '../../base/warn';
+import { canStartThread } from './can-start-thread';
 import { flushLines, joinFlushTable, openFlushLine, type FlushLine } from './flush-line';
-import { hasWorkingDirectory, startThread } from './start-thread';
+import { startThread } from './start-thread';
 import type { ThreadData, ThreadMessage } from './thread-data';
 import type { Environment } from './variables';
 
 export interface ThreadLink {
-  /** Starts the export thread, unless that has been done. False if there is none to be had. */
-  isUp(): boolean;
+  /** Starts the export thread, unless that has been done or must wait. False once it has failed. */
+  demand(): boolean;
   post(message: ThreadMessage): void;
   flush(): void;
 }
-
-const isStackOverflow = (error: unknown): boolean => error instanceof RangeError && /call stack/.test(error.message);
 
 function remedyFor(error: unknown): string {
   return (error as NodeJS.ErrnoException | undefined)?.code === 'ERR_ACCESS_DENIED'
@@ -24,46 +23,51 @@ function remedyFor(error: unknown): string {
 /** Looks after the export thread's life. If it fails, the app runs on and is told once. */
 export function linkThread(data: Omit<ThreadData, 'line'>, env: Environment): ThreadLink {
   const table = joinFlushTable();
+  /** What was posted before the thread could start. The trays' limit on waiting bytes covers it. */
+  const unposted: ThreadMessage[] = [];
   let running: { thread: Worker; line: FlushLine } | undefined;
+  let isWanted = false;
   let hasFailed = false;
 
-  function fail(what: string, error: unknown): void {
+  function giveUp(): void {
     running = undefined;
     hasFailed = true;
+  }
+
+  function fail(what: string, error: unknown): void {
+    giveUp();
     warn(`the export thread ${what} (${reasonOf(error)}), so spans and metrics are not sent. ${remedyFor(error)}`);
   }
 
+  function post(message: ThreadMessage): void {
+    if (running) running.thread.postMessage(message, 'batch' in message ? [message.batch.memory] : []);
+    else unposted.push(message);
+  }
+
   function start(): void {
-    if (!hasWorkingDirectory()) {
-      return warn(
-        'the working directory has been deleted, so the export thread cannot start. ' +
-          'Spans and metrics are lost until the app changes to a folder that exists.',
-      );
-    }
+    if (!canStartThread()) return;
     try {
       const line = openFlushLine(table);
       const thread = startThread({ ...data, line }, env);
-      thread.on('error', (error) => fail('stopped', error));
-      thread.on('exit', () => {
-        running = undefined;
-        hasFailed = true;
-      });
+      thread.on('error', (error) => fail('stopped', error)).on('exit', giveUp);
       running = { thread, line };
+      unposted.splice(0).forEach(post);
     } catch (error) {
-      // The first span can end at the bottom of a runaway recursion. A later one has room.
-      if (!isStackOverflow(error)) fail('cannot start', error);
+      fail('cannot start', error);
     }
   }
 
+  function demand(): boolean {
+    isWanted = true;
+    if (!running && !hasFailed) untraced(start);
+    return !hasFailed;
+  }
+
   return {
-    isUp() {
-      if (!running && !hasFailed) untraced(start);
-      return running !== undefined;
-    },
-    post(message) {
-      untraced(() => running?.thread.postMessage(message, 'batch' in message ? [message.batch.memory] : []));
-    },
+    demand,
+    post: (message) => untraced(() => post(message)),
     flush() {
+      if (isWanted) demand();
       if (!untraced(() => flushLines(table, running?.line))) fail('is stuck', 'it did not finish its work at exit');
     },
   };
