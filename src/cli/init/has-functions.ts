@@ -1,25 +1,31 @@
 import fs from 'node:fs';
+import type { Program } from 'acorn';
+import { compilePattern, matchName } from '../../source/names';
+import { outlineOf } from '../../source/outline';
+import { parseFile } from '../../source/parse';
 import { isTypeScript } from './survey';
 
-/** Whether the file declares a function or a class at its top level, or assigns one there. */
-export function hasFunctions(file: string): boolean {
+const EVERY_FUNCTION = compilePattern('*');
+
+function programOf(file: string): Program {
+  const text = fs.readFileSync(file, 'utf8');
+  if (!isTypeScript(file)) return parseFile(text, undefined);
   const { parse } = require('@babel/parser') as typeof import('@babel/parser');
+  const { program } = parse(text, {
+    sourceType: 'module',
+    errorRecovery: true,
+    plugins: [['estree', { classFeatures: true }], 'typescript', 'decorators-legacy'],
+  });
+  return program as unknown as Program;
+}
+
+/** Whether the rule `"*"` finds a function in the file. */
+export function hasFunctions(file: string): boolean {
   try {
-    const { program } = parse(fs.readFileSync(file, 'utf8'), {
-      sourceType: 'unambiguous',
-      errorRecovery: true,
-      plugins: isTypeScript(file) ? ['typescript', 'decorators-legacy'] : [],
-    });
-    return program.body.some(holdsFunction);
+    return [...outlineOf(programOf(file), () => false).named].some(
+      ([{ kind }, names]) => kind === 'function' && names.some((name) => matchName(EVERY_FUNCTION, name) !== undefined),
+    );
   } catch {
     return false;
   }
-}
-
-function holdsFunction(node: unknown): boolean {
-  const { type, kind, ...parts } = Object(node) as Record<string, unknown>;
-  if (kind === 'constructor' || kind === 'get' || kind === 'set') return false;
-  if (/^(\w*Function(Declaration|Expression)|(Class|Object)Method)$/.test(String(type))) return true;
-  const inner = ['declaration', 'declarations', 'init', 'expression', 'right', 'properties', 'value', 'body'];
-  return inner.flatMap((key) => parts[key] ?? []).some(holdsFunction);
 }
