@@ -1,0 +1,3 @@
+export function total(user, quantity) {
+  return user.cents * quantity;
+}
