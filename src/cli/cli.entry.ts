@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { nearest } from '../base/nearest';
 import { reasonOf } from '../base/warn';
+import { checkCommand } from './check/command';
+import { listCommand } from './list/command';
 import { type Command, UsageError } from './command';
 import { commandHelp, toolHelp, usageOf } from './help';
 import { initCommand } from './init/command';
@@ -8,7 +10,7 @@ import { complain, print, printAside } from './output';
 import { parseArguments } from './parse-arguments';
 import { runCommand } from './run/command';
 
-const COMMANDS: readonly Command[] = [initCommand, runCommand];
+const COMMANDS: readonly Command[] = [initCommand, runCommand, checkCommand, listCommand];
 const WRONG_USE = 2;
 
 function commandNamed(name: string): Command {

@@ -3,6 +3,7 @@ import { reasonOf, warn } from '../../base/warn';
 import { finishFile } from '../bind/files';
 import { builtinNameOf } from '../match/targets';
 import { whereIs } from '../report/describe';
+import { missingBuiltinFile } from '../report/missing-files';
 import { rulebook } from '../rulebook';
 
 /** Patches built-ins at once, not when they are required: `import` and `process.getBuiltinModule` get them too. */
@@ -14,7 +15,7 @@ export function patchBuiltins(): void {
     for (const rule of aim.rules) {
       const id = `node:${builtinNameOf(target.name, rule)}`;
       if (isBuiltin(id)) ids.add(id);
-      else warn(`node:${target.name} has no file "${rule.file}" (${whereIs(aim, rule)}). Move the rule to "methods".`);
+      else warn(missingBuiltinFile(id, whereIs(aim, rule)));
     }
   }
   for (const id of ids) {

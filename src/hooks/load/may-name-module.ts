@@ -8,6 +8,8 @@ import { hasFlag } from './node-abilities';
 /** Past this many files, reading them costs more than the hook does. */
 const MOST_FILES_READ = 400;
 
+const OTHER_LOADER = /(--import|-loader)[= ](?!\S*otel-nocode)/;
+
 export function mayBeModule(file: string): boolean {
   if (/\.[cm][jt]s$/.test(file)) return /\.m[jt]s$/.test(file);
   const scope = scopeOf(file);
@@ -24,9 +26,11 @@ function mayMatchModule(matcher: PathMatcher): boolean {
 
 /** Whether a rule can be about an ES module. If none can, the app is spared the hook, which may cost a thread. */
 export function mayNameModule(targets: Targets): boolean {
+  // Under another loader, a CommonJS file that is imported may pass `_compile` by.
+  if (targets.aims.length > 0 && hasFlag(OTHER_LOADER)) return true;
   if ([...targets.paths.values()].some(mayMatchModule)) return true;
   const packages = targets.aims.filter(({ target }) => target.kind === 'package');
   if (packages.some((aim) => targets.locate(aim)?.matchers.some(mayMatchModule) ?? true)) return true;
   // In an app of ES modules, a nested copy of a CommonJS package may be a newer one that is an ES module itself.
-  return packages.length > 0 && (hasFlag(/--import|-loader/) || mayBeModule(process.argv[1] ?? '.cjs'));
+  return packages.length > 0 && mayBeModule(process.argv[1] ?? '.cjs');
 }

@@ -30,7 +30,8 @@ export interface Routes {
 
 const MOST_ROUTES = 32;
 
-function renamed({ via, local, as, hidden }: Route, name: FunctionName): FunctionName[] {
+/** What `name` becomes on this route, if it takes it. */
+export function renamedBy({ via, local, as, hidden }: Route, name: FunctionName): FunctionName[] {
   const [first = '', ...rest] = name.segments;
   if (!name.exported || (local === undefined ? hidden.includes(first) : first !== local)) return [];
   const segments = [...as, ...(local === undefined ? name.segments : rest)];
@@ -44,7 +45,7 @@ export function makeRoutes(targets: Targets, readOutline: ReadOutline): Routes {
   const to = (file: string): Route[] => routes.get(file) ?? [];
   const namesFor = (file: string, name: FunctionName): FunctionName[] => [
     name,
-    ...to(file).flatMap((route) => renamed(route, name)),
+    ...to(file).flatMap((route) => renamedBy(route, name)),
   ];
 
   /** A wildcard over a glob finds each function in its own file. */

@@ -16,7 +16,8 @@ export const whereIs = ({ session, place }: ActiveDefinition, rule?: { place: st
   `${session.config.label}, ${rule?.place ?? place}`;
 
 /** The file or package, as the rule's author thinks of it. */
-export function subjectOf({ named, package: owner, rule }: Selection): string {
+export function subjectOf({ named, package: owner, rule, byGlob, aim: { target } }: Selection): string {
+  if (byGlob) return `"${target.kind === 'path' ? target.path : rule.file}"`;
   if (!owner) return shownPath(named);
   return rule.file === undefined ? owner.name : `${owner.name}/${path.relative(owner.root, named)}`;
 }

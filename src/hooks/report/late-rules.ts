@@ -29,8 +29,7 @@ function isReady(selection: ActiveSelection, file: string): boolean {
 
 function warnOfLateRule(selection: ActiveSelection): void {
   const { aim, rule } = selection;
-  const subject =
-    selection.byGlob && aim.target.kind === 'path' ? `part of "${aim.target.path}"` : subjectOf(selection);
+  const subject = (selection.byGlob ? 'a file of ' : '') + subjectOf(selection);
   warn(
     startedSessions.has(aim.session)
       ? `the new rule "${rule.methodName}" (${whereIs(aim, rule)}) needs a restart: ${subject} is loaded, and that was ` +

@@ -50,4 +50,7 @@ export function missingPackageFile({ package: { name, root } }: Copy, file: stri
   return `${name} has no file "${file}" (${where}). ${didYouMean(file, filesBelow(root)) ?? 'Correct "name".'}`;
 }
 
+export const missingBuiltinFile = (id: string, where: string): string =>
+  `there is no built-in ${id} (${where}). A built-in has no files: move the rule to "methods".`;
+
 export const isEmpty = (items: Iterable<unknown>): boolean => items[Symbol.iterator]().next().done === true;

@@ -1,0 +1,120 @@
+// Resolves each definition to its files, as the preload would.
+import { isBuiltin } from 'node:module';
+import path from 'node:path';
+import { startDirectory } from '../../config/start-directory';
+import type { Config, Definition, Problem, Rule } from '../../config/types';
+import { filesNamed, sourceFilesIn } from '../../hooks/match/disk';
+import { locatePackage, splitSpecifier } from '../../hooks/match/packages';
+import type { PathMatcher } from '../../hooks/match/path-matcher';
+import { typeScriptSourceOf } from '../../hooks/match/source-maps';
+import { type Selection, type Targets, builtinNameOf, makeTargets } from '../../hooks/match/targets';
+import { shownPath, unsupportedVersion } from '../../hooks/report/describe';
+import { missingBuiltinFile, missingPackage, missingPackageFile, missingPath } from '../../hooks/report/missing-files';
+import { builtinInventory } from '../code/builtin-inventory';
+import { type Inventory, inventoryOf } from '../code/inventory';
+import { type Findings, checkRule } from './check-rule';
+
+interface Checking {
+  readonly targets: Targets<Definition>;
+  readonly where: (item: { place: string }) => string;
+}
+
+const problem = (level: Problem['level'], place: string, message: string): Findings => ({
+  problems: [{ level, place, message }],
+  matches: [],
+});
+
+/** `files` are not empty. A package has several where it has several builds. */
+function checkIn(
+  files: readonly string[],
+  definition: Definition,
+  rule: Rule,
+  { targets, where }: Checking,
+): Findings[] {
+  const selection = targets.select(files[0] as string).find((candidate) => candidate.rule === rule) as Selection;
+  const read = (file: string): Inventory =>
+    path.isAbsolute(file)
+      ? inventoryOf(file, !(selection.byGlob && selection.pattern.isWildcard))
+      : builtinInventory(file);
+  const unread = files.flatMap((file) => {
+    const { failure } = read(file);
+    const message = `${shownPath(file)} cannot be parsed: ${failure}. Mend it, or leave it out of the config.`;
+    return failure === undefined ? [] : [problem('warning', definition.place, message)];
+  });
+  const check = (some: readonly string[]): Findings =>
+    checkRule({
+      selection,
+      place: rule.place,
+      where: where(rule),
+      excludes: definition.excludes,
+      inventories: some.map(read),
+    });
+  const ofFirstBuild = selection.package && !selection.byGlob ? check(files.slice(0, 1)) : undefined;
+  return [...unread, ofFirstBuild?.matches.length ? ofFirstBuild : check(files)];
+}
+
+/** Where TypeScript sources are not there, their compiled files stand for them. */
+function filesFor(matcher: PathMatcher, bases: readonly string[]): string[] {
+  const sources = [...matcher.files()];
+  if (sources.length > 0 || !matcher.mayBeTypeScript) return sources;
+  return [...new Set(bases.flatMap((base) => [...sourceFilesIn(base)]))].filter((file) =>
+    matcher.matches(typeScriptSourceOf(file) ?? ''),
+  );
+}
+
+function checkDefinition(definition: Definition, checking: Checking): Findings[] {
+  const { targets, where } = checking;
+  const { target, rules, place } = definition;
+  if (target.kind === 'builtin') {
+    return rules.flatMap((rule) => {
+      const id = `node:${builtinNameOf(target.name, rule)}`;
+      return isBuiltin(id)
+        ? checkIn([id], definition, rule, checking)
+        : problem('error', rule.place, missingBuiltinFile(id, where(rule)));
+    });
+  }
+  if (target.kind === 'path') {
+    const files = filesFor(targets.paths.get(definition) as PathMatcher, target.bases);
+    if (files.length === 0) return [problem('error', place, missingPath(target, where(definition)))];
+    return rules.flatMap((rule) => checkIn(files, definition, rule, checking));
+  }
+
+  const copy = targets.locate(definition);
+  if (!copy) return [problem('error', place, missingPackage(target.name, targets.homes, where(definition)))];
+  if (!copy.isSupported) return [problem('warning', place, unsupportedVersion(copy, where(definition)))];
+  return rules.flatMap((rule, index) => {
+    const files = [...(copy.matchers[index]?.files() ?? [])];
+    return files.length > 0
+      ? checkIn(files, definition, rule, checking)
+      : problem('error', rule.place, missingPackageFile(copy, rule.file, where(rule)));
+  });
+}
+
+function checkModules({ libraries, errors }: Config, { targets, where }: Checking): Findings[] {
+  const findings = libraries.flatMap((library) => {
+    const { name } = splitSpecifier(library);
+    const isFound = library === 'http' || targets.homes.some((home) => locatePackage(name, home));
+    const message = `the library "${library}" is not installed (${where({ place: 'libraries' })}). Run "npm install ${name}".`;
+    return isFound ? [] : [problem('error', 'libraries', message)];
+  });
+  if (errors.onError === undefined || filesNamed(errors.onError).length > 0) return findings;
+  const place = 'errors.onError';
+  return [
+    ...findings,
+    problem('error', place, `there is no file ${shownPath(errors.onError)} (${where({ place })}). Correct the path.`),
+  ];
+}
+
+export function checkConfig(config: Config): Findings {
+  const homes = [...new Set([path.dirname(config.file ?? startDirectory), startDirectory])];
+  const checking: Checking = {
+    targets: makeTargets(config.definitions, homes),
+    where: ({ place }) => `${config.label}, ${place}`,
+  };
+  const all = [
+    ...config.definitions.flatMap((definition) => checkDefinition(definition, checking)),
+    ...checkModules(config, checking),
+  ];
+  const problems = new Map(all.flatMap((findings) => findings.problems).map((found) => [found.message, found]));
+  return { problems: [...problems.values()], matches: all.flatMap(({ matches }) => matches) };
+}

@@ -1,0 +1,33 @@
+import { isClass } from '../../hooks/bind/kinds';
+import { PROTOTYPE } from '../../source/names';
+import type { Inventory, Item } from './inventory';
+
+const DEEPEST = 3;
+
+function* itemsIn(holder: object, path: readonly string[], file: string): Generator<Item> {
+  for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
+    if (['constructor', 'arguments', 'caller'].includes(key)) continue;
+    const value: unknown = descriptor.value;
+    const segments = [...path, key];
+    // A getter may print a deprecation warning, so it stays unread.
+    const kind = descriptor.get
+      ? 'unknown'
+      : typeof value !== 'function'
+        ? 'object'
+        : isClass(value)
+          ? 'class'
+          : 'function';
+    const isOpen = kind === 'unknown' || (typeof value === 'function' && Object.hasOwn(value, PROTOTYPE));
+    if (key !== PROTOTYPE)
+      yield { kind, names: [{ segments, exported: true }], file, line: undefined, params: [], isOpen };
+    const isSmall = segments.length < (key === PROTOTYPE ? DEEPEST : DEEPEST - 1);
+    if (isSmall && Object(value) === value && value !== holder && !Array.isArray(value))
+      yield* itemsIn(value as object, segments, file);
+  }
+}
+
+/** A built-in has no source to read, and loading it runs none of the user's code. `id` starts with `node:`. */
+export function builtinInventory(id: string): Inventory {
+  const exports = require(id) as object;
+  return { items: [...itemsIn(exports, [], id)], isOpen: typeof exports === 'function' };
+}

@@ -1,0 +1,91 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { PROJECT, makeApp, rulesFor } from '../support/app.mjs';
+import { cli } from './cli.mjs';
+
+const FILES = {
+  'src/cart.js': `require('fs').writeFileSync('ran', '');
+    class Cart {
+      total() {}
+      toJSON() {}
+    }
+    module.exports = { Cart, rate: require('./tax').rate, made: require('lodash').once(Date.now) };`,
+  'src/tax.js': 'exports.rate = () => 1;',
+};
+
+async function check(config, files = FILES) {
+  const dir = makeApp(files, config);
+  const { stdout, exit } = await cli(['check', '--json'], { dir });
+  expect(fs.existsSync(path.join(dir, 'ran'))).toBe(false);
+  return { ...JSON.parse(stdout), exit };
+}
+
+describe.concurrent('check', () => {
+  test('lists what each rule matches', async () => {
+    expect(await check([{ path: 'src/cart.js', methods: ['Cart.*', 'rate'], exclude: ['*.toJSON'] }])).toEqual({
+      ok: true,
+      exit: 0,
+      problems: [],
+      matches: [
+        { place: '[0].methods[0]', file: 'src/cart.js', name: 'Cart.total', line: 3 },
+        { place: '[0].methods[1]', file: 'src/tax.js', name: 'rate', line: 1 },
+      ],
+    });
+  });
+
+  test.each([
+    ['a misspelt function', rulesFor('src/cart.js', 'Cart.totl'), /Did you mean "Cart\.total"/],
+    ['a name in no file of a glob', rulesFor('src/t*.js', 'rat'), /Did you mean "rate"/],
+    ['a wildcard that matches nothing', rulesFor('src/tax.js', 'get*'), /no function "get\*"/],
+    ['a class', rulesFor('src/cart.js', 'Cart'), /"Cart\.\*"/],
+    ['a missing file', rulesFor('src/kart.js', '*'), /names no file/],
+    ['a missing package', [{ moduleName: 'left-out', methods: ['x'] }], /"left-out" cannot be found/],
+    ['a missing export', [{ moduleName: 'lodash-es', methods: ['chunck'] }], /Did you mean "chunk"/],
+    [
+      "a package's missing file",
+      [{ moduleName: 'semver', files: [{ name: 'function/inc', methodName: 'default' }] }],
+      /functions\/inc\.js/,
+    ],
+    ['a missing function of a built-in', [{ moduleName: 'zlib', methods: ['gzipSnc'] }], /"gzipSync"/],
+    ['an invalid rule', rulesFor('src/tax.js', { methodName: 'rate', spanKind: 'sever' }), /spanKind/],
+    ['a missing library', { libraries: ['@opentelemetry/instrumentation-pg'] }, /npm install/],
+    ['a missing onError', { errors: { onError: 'hook.js' } }, /hook\.js/],
+    ['no config', undefined, /otel-nocode init/],
+  ])('fails on %s', async (_, config, message) => {
+    expect(await check(config)).toMatchObject({
+      ok: false,
+      exit: 1,
+      problems: [{ level: 'error', message: expect.stringMatching(message) }],
+    });
+  });
+
+  test.each([
+    ['a value that a call makes', rulesFor('src/cart.js', 'made')],
+    ['a package that builds its exports', [{ moduleName: 'lodash', methods: ['chunk'] }]],
+  ])('notes %s, which only a run can tell', async (_, config) => {
+    expect(await check(config)).toMatchObject({ ok: true, exit: 0, problems: [{ level: 'note' }] });
+  });
+
+  test('follows the exports of real packages to their files', async () => {
+    const { matches, problems } = await check([
+      { moduleName: 'semver', methods: ['satisfies', 'SemVer.inc'] },
+      { moduleName: 'date-fns', methods: ['addDays'] },
+      { moduleName: 'node:fs/promises', methods: ['readFile'] },
+    ]);
+    expect(problems).toEqual([]);
+    expect(matches.map(({ file }) => path.basename(file))).toEqual([
+      'satisfies.js',
+      'semver.js',
+      'addDays.js',
+      'promises',
+    ]);
+  });
+
+  test('reads TypeScript with decorators, and prints for people', async () => {
+    const { stdout, exit } = await cli(['check'], { dir: path.join(PROJECT, 'fixtures/nest') });
+    expect(exit).toBe(0);
+    expect(stdout).toMatch(/OrdersController\.show +src.orders\.controller\.ts:10\n/);
+    expect(stdout).toMatch(/OK: 3 rules, 4 functions\.\n$/);
+  });
+});
