@@ -94,7 +94,6 @@ export interface MetricValueConfig {
   type: 'counter' | 'gauge' | 'histogram';
   expr: string;
   unit?: string;
-  description?: string;
   boundaries?: readonly number[];
 }
 

@@ -89,7 +89,7 @@ export interface Instrument {
   readonly name: string;
   readonly type: 'counter' | 'gauge' | 'histogram';
   readonly unit: string | undefined;
-  readonly description: string | undefined;
+  readonly description?: string | undefined;
   readonly boundaries: readonly number[] | undefined;
 }
 

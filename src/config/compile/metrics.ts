@@ -51,8 +51,8 @@ function checkDimension(key: string, attributeKeys: string[], site: Site): void 
 
 function compileValue(data: MetricValueConfig, site: Site, { instruments }: Context): MetricValue | undefined {
   if (!validate('metricValue', data, site)) return undefined;
-  const { name, type, unit, description } = data;
-  const instrument: Instrument = { name, type, unit, description, boundaries: boundariesOf(data, site) };
+  const { name, type, unit } = data;
+  const instrument: Instrument = { name, type, unit, boundaries: boundariesOf(data, site) };
 
   const first = instruments.get(name.toLowerCase());
   if (name.toLowerCase() === DURATION_METRIC) {
