@@ -1,6 +1,6 @@
 // Everything in a file that has a name, under all the names that a rule may use for it.
 import type { Program } from 'acorn';
-import { isCompilerHelper } from './compiler-helpers';
+import { compilerHelpersIn, isAlias } from './compiler-helpers';
 import { type FunctionName, PROTOTYPE, literalAtEnd, memberName } from './names';
 import { surveyProgram } from './survey/survey';
 import type { Body, Scope, Thing } from './survey/things';
@@ -27,18 +27,20 @@ const MOST_SEGMENTS = 8;
 export function outlineOf(program: Program, enters: (segment: string) => boolean): Outline {
   const { top, scope, module } = surveyProgram(program);
   const named = new Map<Thing, FunctionName[]>();
+  const visits = new Map<Thing, number>();
   const onPath = new Set<Thing>();
 
   function visit(thing: Thing, name: FunctionName): void {
-    const names = named.get(thing) ?? [];
-    if (onPath.has(thing) || names.length >= MOST_NAMES || name.segments.length > MOST_SEGMENTS) return;
+    const count = visits.get(thing) ?? 0;
+    if (onPath.has(thing) || count >= MOST_NAMES || name.segments.length > MOST_SEGMENTS) return;
+    visits.set(thing, count + 1);
     const last = name.segments.at(-1) as string;
     const isExport = name.exported && name.segments.length === 1;
     const needsNaming = thing.kind === 'value' ? !thing.isMadeFromFunction && !isExport : thing.isCompiledClass;
-    if (last !== PROTOTYPE) named.set(thing, [...names, needsNaming ? literalAtEnd(name) : name]);
+    if (last !== PROTOTYPE) named.set(thing, [...(named.get(thing) ?? []), needsNaming ? literalAtEnd(name) : name]);
     onPath.add(thing);
     // What is assigned to a member of somebody else's object is traced on request only.
-    visitMembers(thing, thing.link ? literalAtEnd(name) : name);
+    visitMembers(thing, thing.link || thing.isGlobal ? literalAtEnd(name) : name);
     if (thing.inner && enters(last)) visitInner(thing.inner(), literalAtEnd(name));
     onPath.delete(thing);
   }
@@ -46,21 +48,25 @@ export function outlineOf(program: Program, enters: (segment: string) => boolean
   function visitMembers({ members }: Thing, holder: FunctionName): void {
     for (const [key, things] of members) {
       if (key === 'constructor' || (key === PROTOTYPE && holder.segments.length === 0)) continue;
-      for (const thing of things) visit(thing, memberName(holder, key));
+      for (const thing of new Set(things)) visit(thing, memberName(holder, key));
     }
   }
 
-  function visitVariables({ variables, inBlocks }: Scope, holder: FunctionName): void {
-    for (const [variable, things] of variables) {
-      if (variable === 'exports' || variable === 'module') continue;
+  function visitVariables(inner: Scope, holder: FunctionName): void {
+    const isHelper = compilerHelpersIn(inner);
+    const aliasesLast = [...inner.variables].sort(([a], [b]) => Number(isAlias(a)) - Number(isAlias(b)));
+    for (const [variable, things] of aliasesLast) {
+      if (variable === 'exports' || variable === 'module' || variable === PROTOTYPE) continue;
       const name = memberName(holder, variable);
-      const isHidden = inBlocks.has(variable) || isCompilerHelper(variable) || /^\w+_exports$/.test(variable);
-      for (const thing of things) visit(thing, isHidden ? literalAtEnd(name) : name);
+      const isHidden = inner.inBlocks.has(variable) || isHelper(variable);
+      for (const thing of new Set(things)) visit(thing, isHidden ? literalAtEnd(name) : name);
     }
   }
 
   function visitAsides({ asides }: Scope, holder: FunctionName): void {
-    for (const [key, things] of asides) for (const thing of things) visit(thing, literalAtEnd(memberName(holder, key)));
+    for (const [key, things] of asides) {
+      for (const thing of new Set(things)) visit(thing, literalAtEnd(memberName(holder, key)));
+    }
   }
 
   function visitInner(inner: Scope, holder: FunctionName): void {

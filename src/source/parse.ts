@@ -1,9 +1,15 @@
-import { type Program, parse } from 'acorn';
+import { Parser, type Program } from 'acorn';
 
 export type ModuleKind = 'commonjs' | 'module';
 
+/** acorn takes quadratic time to find names that are declared twice or never. Node reports those anyway. */
+class LenientParser extends Parser {
+  declareName(): void {}
+  checkLocalExport(): void {}
+}
+
 function parseAs(text: string, kind: ModuleKind): Program {
-  return parse(text, { ecmaVersion: 'latest', sourceType: kind, allowHashBang: true, checkPrivateFields: false });
+  return LenientParser.parse(text, { ecmaVersion: 'latest', sourceType: kind, allowHashBang: true, checkPrivateFields: false });
 }
 
 /** Where the kind is not known, tries them in Node's order. Throws the error of the try that got further. */

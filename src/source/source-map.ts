@@ -1,6 +1,6 @@
 import { decode, encode } from '@jridgewell/sourcemap-codec';
 import { type EncodedSourceMap, TraceMap, originalPositionFor } from '@jridgewell/trace-mapping';
-import type { Insertion } from './insertions';
+import type { Insertion } from './rewrite/insertions';
 import type { Position } from './lines';
 
 export type { EncodedSourceMap };

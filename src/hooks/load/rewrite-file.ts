@@ -1,13 +1,14 @@
 // Brings together the rules about a file, its source map and the rewriter. Loading this loads the parser.
 import { reasonOf } from '../../base/warn';
 import { type Chosen, type SelectorsFor, choose, sees } from '../../source/choose';
-import { applyInsertions } from '../../source/insertions';
 import { positionsIn } from '../../source/lines';
 import { type Manifest, RUNTIME } from '../../source/manifest';
 import { type FunctionName, plainName } from '../../source/names';
 import { type Outline, outlineOf } from '../../source/outline';
 import { parseFile } from '../../source/parse';
-import { literal, rewrite, startOfCode } from '../../source/rewrite';
+import { applyInsertions } from '../../source/rewrite/insertions';
+import { rewrite } from '../../source/rewrite/rewrite';
+import { literal, startOfCode } from '../../source/rewrite/text';
 import type { Thing } from '../../source/survey/things';
 import { mapAttachedTo } from '../match/source-maps';
 import type { Selection } from '../match/targets';
@@ -69,8 +70,9 @@ function rewriteParsed({ targets, routes }: Matching, { file, text, format, repo
 
   const map = JSON.stringify(sourceMaps().shiftColumns(attached.map, insertions, positionOf));
   const [start, end] = attached.range;
-  const withMap = `${text.slice(0, start)}data:application/json;base64,${Buffer.from(map).toString('base64')}${text.slice(end)}`;
-  return { text: applyInsertions(withMap, insertions), format, isModule };
+  const url = `data:application/json;base64,${Buffer.from(map).toString('base64')}`;
+  const moved = insertions.map((one) => (one.at < end ? one : { ...one, at: one.at + url.length - (end - start) }));
+  return { text: applyInsertions(text.slice(0, start) + url + text.slice(end), moved), format, isModule };
 }
 
 export function rewriteFile(matching: Matching, loading: Loading): Transformed {

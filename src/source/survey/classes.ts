@@ -1,15 +1,25 @@
-import type { AnyNode, Class, MethodDefinition } from 'acorn';
+import type { AnyNode, Class } from 'acorn';
 import { surveyExpression, surveyFunction } from './expressions';
-import { surveyFunctionBody } from './statements';
+import { surveyFunctionBody, surveyStatement } from './statements';
 import { type Binding, type Scope, type Thing, addTo, keyOf, makeScope, makeThing, prototypeOf } from './things';
 
 const isFunction = ({ kind, isMadeFromFunction }: Thing): boolean => kind === 'function' || isMadeFromFunction === true;
 
-/** Compilers turn fields into assignments to `this` in the constructor. */
-function addAssignedFields(type: Thing, constructor: MethodDefinition): void {
-  const instance = makeThing('object', constructor);
-  surveyFunctionBody(constructor.value, makeScope(instance));
-  for (const [key, things] of instance.members) addTo(type.members, key, things.filter(isFunction));
+/** Compilers turn fields into assignments to `this` in the constructor, whose scope this is. */
+function addAssignedFields(type: Thing, { self }: Scope): void {
+  for (const [key, things] of self?.members ?? []) addTo(type.members, key, things.filter(isFunction));
+}
+
+/** Notes that a function is the constructor that a compiler made of a class. */
+export function markCompiledClass(thing: Thing): void {
+  if (thing.isCompiledClass || !thing.inner) return;
+  thing.isCompiledClass = true;
+  addAssignedFields(thing, thing.inner());
+}
+
+function addMethod({ members }: Thing, key: string, method: Thing): void {
+  // It replaces an earlier method, but not a field.
+  members.set(key, [...(members.get(key) ?? []).filter(({ binding }) => binding?.type !== 'method'), method]);
 }
 
 export function surveyClass(node: Class & AnyNode, scope: Scope): Thing {
@@ -29,15 +39,20 @@ export function surveyClass(node: Class & AnyNode, scope: Scope): Thing {
         : [];
       addTo(type.members, key, things);
     } else if (member.kind === 'constructor') {
-      addAssignedFields(type, member);
+      addAssignedFields(type, surveyFunctionBody(member.value, makeScope(makeThing('object', member))));
     } else if (member.kind === 'method') {
       const binding: Binding =
         member.key.type === 'PrivateIdentifier'
           ? { type: 'private', member, key }
           : { type: 'method', holder: node, key, onPrototype: !member.static, mayBeReplaced: false };
       const method = Object.assign(surveyFunction(member.value, binding), { at: member.key.start });
-      (member.static ? type : prototype).members.set(key, [method]);
+      addMethod(member.static ? type : prototype, key, method);
     }
+  }
+  // Compilers turn static fields into these.
+  for (const block of node.body.body.filter((member) => member.type === 'StaticBlock')) {
+    const inner = makeScope(type, scope.module, scope);
+    for (const statement of block.body) surveyStatement(statement, inner, false);
   }
   return type;
 }

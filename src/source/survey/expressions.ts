@@ -1,9 +1,10 @@
-import type { AnyNode, AssignmentExpression, Function as FunctionNode, ObjectExpression } from 'acorn';
+import type { AnyNode, AssignmentExpression, Expression, Function as FunctionNode, ObjectExpression } from 'acorn';
+import { bind } from './bind';
 import { surveyCall } from './calls';
 import { surveyClass } from './classes';
 import { pathOf, resolve } from './references';
 import { surveyFunctionBody } from './statements';
-import { type Binding, type Scope, type Thing, addMembers, addTo, keyOf, lookUp, makeScope, makeThing } from './things';
+import { type Binding, type Scope, type Thing, addMembers, keyOf, makeScope, makeThing } from './things';
 
 export function surveyFunction(node: FunctionNode & AnyNode, binding: Binding): Thing {
   const thing = makeThing('function', node, binding);
@@ -24,7 +25,7 @@ export function surveyReference(node: AnyNode, scope: Scope, isShorthand?: boole
   return node.type === 'Identifier' && node.name === 'undefined' ? [] : [{ ...unknownValue(node, isShorthand), link }];
 }
 
-function surveyObject(node: ObjectExpression, scope: Scope, holder: AnyNode): Thing {
+function surveyObject(node: ObjectExpression, scope: Scope, holder: Expression): Thing {
   const object = makeThing('object', node);
   const lastUnknown = node.properties.findLastIndex(
     (property) => property.type === 'SpreadElement' || keyOf(property.key, property.computed) === undefined,
@@ -40,13 +41,13 @@ function surveyObject(node: ObjectExpression, scope: Scope, holder: AnyNode): Th
     if (key === undefined || key === '__proto__') return;
     let things: Thing[] = [];
     if (property.method) {
-      const binding = {
+      const binding: Binding = {
         type: 'method',
         holder,
         key,
         onPrototype: false,
         mayBeReplaced: index < lastUnknown,
-      } as Binding;
+      };
       things = [
         Object.assign(surveyFunction(property.value as FunctionNode & AnyNode, binding), { at: property.key.start }),
       ];
@@ -55,36 +56,9 @@ function surveyObject(node: ObjectExpression, scope: Scope, holder: AnyNode): Th
         ? surveyReference(property.value, scope, true)
         : surveyExpression(property.value, scope, key);
     }
-    object.members.set(key, [...things]);
+    object.members.set(key, things);
   });
   return object;
-}
-
-/** The things that may hold what is assigned to a member of `node`. A variable that nobody declared is a global. */
-function holdersFor(node: AnyNode, scope: Scope): Thing[] {
-  const known = resolve(node, scope);
-  if (known.length > 0) return known;
-  const holder = makeThing('object', node);
-  if (scope.module) bind(node, [Object.assign(holder, { isOpen: true })], scope);
-  return [holder];
-}
-
-/** Notes that `things` are assigned to `target`. */
-export function bind(target: AnyNode, things: readonly Thing[], scope: Scope): void {
-  if (target.type === 'Identifier') {
-    const variable = lookUp(scope, target.name);
-    if (variable) variable.push(...things.filter((thing) => !variable.includes(thing)));
-    else if (scope.module && target.name === 'exports')
-      scope.variables.set('exports', [scope.module.exports, ...things]);
-    else addTo(scope.variables, target.name, things);
-  } else if (target.type === 'MemberExpression') {
-    if (scope.module && pathOf(target) === 'module.exports') return void scope.module.assigned.push(...things);
-    const key = keyOf(target.property, target.computed);
-    for (const holder of holdersFor(target.object, scope)) {
-      if (key === undefined) holder.isOpen = true;
-      else addTo(holder.members, key, things);
-    }
-  }
 }
 
 function surveyAssignment(node: AssignmentExpression, scope: Scope): Thing[] {
@@ -97,6 +71,18 @@ function surveyAssignment(node: AssignmentExpression, scope: Scope): Thing[] {
       : surveyExpression(right, scope, left.type === 'Identifier' && left.start === node.start ? left.name : undefined);
   bind(left, things, scope);
   return things;
+}
+
+/** The expressions of which `a || b` or `test ? a : b` gives one. A chain of them may be too long for recursion. */
+function branchesOf(node: AnyNode): AnyNode[] {
+  const branches: AnyNode[] = [];
+  const pending = [node];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (next.type === 'ConditionalExpression') pending.push(next.alternate, next.consequent);
+    else if (next.type === 'LogicalExpression') pending.push(next.right, next.left);
+    else branches.push(next);
+  }
+  return branches;
 }
 
 /** The things that an expression may give. `name` is the one that an anonymous function gets from this place. */
@@ -117,9 +103,8 @@ export function surveyExpression(node: AnyNode, scope: Scope, name?: string): Th
     case 'SequenceExpression':
       return node.expressions.map((expression) => surveyExpression(expression, scope)).at(-1) ?? [];
     case 'ConditionalExpression':
-      return [...surveyExpression(node.consequent, scope), ...surveyExpression(node.alternate, scope)];
     case 'LogicalExpression':
-      return [...surveyExpression(node.left, scope), ...surveyExpression(node.right, scope)];
+      return branchesOf(node).flatMap((branch) => surveyExpression(branch, scope));
     case 'CallExpression':
       return surveyCall(node, scope);
     case 'UnaryExpression':
@@ -130,8 +115,13 @@ export function surveyExpression(node: AnyNode, scope: Scope, name?: string): Th
     case 'ThisExpression':
     case 'MemberExpression':
       return surveyReference(node, scope);
-    case 'NewExpression':
     case 'AwaitExpression':
+      if (node.argument.type === 'CallExpression') surveyCall(node.argument, scope);
+      return [unknownValue(node)];
+    case 'NewExpression':
+      // `new Promise(function executor() {})`: a callback can be traced by the name that it gives itself.
+      for (const arg of node.arguments) if (arg.type === 'FunctionExpression') surveyExpression(arg, scope);
+      return [unknownValue(node)];
     case 'ChainExpression':
     case 'TaggedTemplateExpression':
       return [unknownValue(node)];

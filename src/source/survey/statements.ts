@@ -3,7 +3,7 @@ import { surveyClass } from './classes';
 import { surveyExpression, surveyFunction } from './expressions';
 import { surveyModuleDeclaration } from './module-declarations';
 import { membersNamed } from './references';
-import { type Body, type Scope, type Thing, addTo, keyOf, makeThing } from './things';
+import { type Hoister, type Scope, type Thing, addTo, keyOf, makeThing } from './things';
 
 function declare(scope: Scope, name: string, things: readonly Thing[], inBlock: boolean): void {
   if (!inBlock) scope.inBlocks.delete(name);
@@ -45,8 +45,6 @@ function partsOf(node: AnyNode): Array<AnyNode | null | undefined> {
       return [node.consequent, node.alternate];
     case 'TryStatement':
       return [node.block, node.handler?.body, node.finalizer];
-    case 'SwitchStatement':
-      return node.cases.flatMap(({ consequent }) => consequent);
     case 'ForStatement':
     case 'ForInStatement':
     case 'ForOfStatement':
@@ -70,6 +68,7 @@ export function surveyStatement(node: AnyNode, scope: Scope, inBlock: boolean): 
     case 'ReturnStatement':
       return void scope.returned.push(...(node.argument ? surveyExpression(node.argument, scope) : []));
     case 'BlockStatement':
+    case 'SwitchStatement':
       return surveyBody(node, scope, true);
     case 'ImportDeclaration':
     case 'ExportNamedDeclaration':
@@ -81,21 +80,19 @@ export function surveyStatement(node: AnyNode, scope: Scope, inBlock: boolean): 
   }
 }
 
-export function surveyBody(body: Body, scope: Scope, inBlock: boolean): void {
+export function surveyBody(body: Hoister, scope: Scope, inBlock: boolean): void {
+  const statements = body.type === 'SwitchStatement' ? body.cases.flatMap(({ consequent }) => consequent) : body.body;
   const hoisted = new Map<string, Thing>();
-  for (const statement of body.body) {
+  for (const statement of statements) {
     const node = 'declaration' in statement && statement.declaration ? statement.declaration : statement;
     if (node.type !== 'FunctionDeclaration') continue;
     // Of two declarations with one name, the later one holds.
-    hoisted.set(
-      node.id?.name ?? 'default',
-      surveyFunction(node, { type: 'declaration', body, variable: node.id?.name }),
-    );
+    hoisted.set(node.id?.name ?? 'default', surveyFunction(node, { type: 'declaration', body }));
   }
   for (const [name, thing] of hoisted) declare(scope, name, [thing], inBlock);
   const isImport = ({ type }: AnyNode): boolean => type === 'ImportDeclaration';
-  for (const statement of body.body) if (isImport(statement)) surveyStatement(statement, scope, inBlock);
-  for (const statement of body.body) if (!isImport(statement)) surveyStatement(statement, scope, inBlock);
+  for (const statement of statements) if (isImport(statement)) surveyStatement(statement, scope, inBlock);
+  for (const statement of statements) if (!isImport(statement)) surveyStatement(statement, scope, inBlock);
 }
 
 export function surveyFunctionBody({ body }: FunctionNode, scope: Scope): Scope {

@@ -1,8 +1,9 @@
 import type { AnyNode, Program } from 'acorn';
 import { immediatelyCalled } from './calls';
+import { restorePrivateMethods } from './private-methods';
 import { pathOf } from './references';
 import { surveyBody } from './statements';
-import { type Body, type ModuleFacts, type Scope, addTo, makeScope, makeThing } from './things';
+import { type Body, type ModuleFacts, type Scope, makeScope, makeThing } from './things';
 
 export interface Survey {
   /** The statements that count as the top level. */
@@ -22,21 +23,11 @@ function isPreamble(node: AnyNode): boolean {
 /** tsx, CoffeeScript and bundlers put a whole file into one IIFE. */
 function topLevelOf(program: Program): Body {
   const [only, ...others] = program.body.filter((node) => !isPreamble(node));
+  const expression = only?.type === 'ExpressionStatement' && others.length === 0 ? only.expression : undefined;
   const wrapper =
-    only?.type === 'ExpressionStatement' && others.length === 0 ? immediatelyCalled(only.expression) : undefined;
+    expression && immediatelyCalled(expression.type === 'UnaryExpression' ? expression.argument : expression);
   const isPlain = wrapper && !wrapper.async && !wrapper.generator && wrapper.params.length === 0;
   return isPlain && wrapper.body.type === 'BlockStatement' ? wrapper.body : program;
-}
-
-/** For targets before ES2022, tsc turns `#sum` of `Cart` into a variable `_Cart_sum`. */
-function restorePrivateMethods(scope: Scope): void {
-  for (const [name, things] of scope.variables) {
-    const [, owner = '', key] = /^_([^_]+)_(.+)$/.exec(name) ?? [];
-    const type = scope.variables.get(owner)?.find(({ kind }) => kind === 'class');
-    if (!type || !things.some(({ ownName }) => ownName === name)) continue;
-    addTo(type.members, `#${key}`, things);
-    scope.variables.delete(name);
-  }
 }
 
 export function surveyProgram(program: Program): Survey {

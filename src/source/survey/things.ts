@@ -1,19 +1,30 @@
 // What a file's source shows of its values: a graph of things, which names lead into.
-import type { AnyNode, BlockStatement, Class, Expression, MethodDefinition, ObjectExpression, Program } from 'acorn';
+import type {
+  AnyNode,
+  BlockStatement,
+  Class,
+  Expression,
+  Function as FunctionNode,
+  MethodDefinition,
+  Program,
+  SwitchStatement,
+} from 'acorn';
 
 export type Body = Program | BlockStatement;
 
+/** A node to whose start function declarations are hoisted. */
+export type Hoister = Body | SwitchStatement;
+
 /** Where a value is bound, and so how the rewrite can get at it. */
 export type Binding =
-  /** `variable` is missing for `export default function () {}`. */
-  | { readonly type: 'declaration'; readonly body: Body; readonly variable: string | undefined }
+  | { readonly type: 'declaration'; readonly body: Hoister }
   /** `name` is the one that JavaScript would give an anonymous function here. */
   | { readonly type: 'expression'; readonly name?: string | undefined; readonly isShorthand?: boolean }
   | { readonly type: 'destructured'; readonly from: Expression; readonly key: string }
   | {
       readonly type: 'method';
       /** The class, or the expression that gives the object. */
-      readonly holder: Class | ObjectExpression | Expression;
+      readonly holder: Class | Expression;
       readonly key: string;
       readonly onPrototype: boolean;
       /** Whether a spread or a computed key may put another function in its place. */
@@ -42,6 +53,8 @@ export interface Thing {
   isMadeFromFunction?: boolean;
   /** A constructor that a compiler made of a class. */
   isCompiledClass?: boolean;
+  /** A global, of which the file only sets members. */
+  isGlobal?: boolean;
   /** It may have members that the source does not show. */
   isOpen?: boolean;
   /** Modules whose exports are its members too. */
@@ -56,7 +69,7 @@ export interface Scope {
   readonly inBlocks: Set<string>;
   /** Further names that only a rule without wildcards sees: those in an IIFE, and of function expressions. */
   readonly asides: Array<readonly [string, Thing[]]>;
-  /** Only an IIFE sees the scope around it. A name from there would trace more than the rule says. */
+  /** Only an IIFE or a static block sees the scope around it. A name from there would trace more than the rule says. */
   readonly outer: Scope | undefined;
   /** What `this` is. */
   readonly self: Thing | undefined;
@@ -78,6 +91,9 @@ export function makeThing(kind: Thing['kind'], node: AnyNode, binding?: Binding)
   return { kind, node, at: node.start, members: new Map(), binding };
 }
 
+export const isFunctionNode = (node: AnyNode | undefined): node is FunctionNode & AnyNode =>
+  node?.type === 'FunctionExpression' || node?.type === 'ArrowFunctionExpression';
+
 export function makeScope(self: Thing | undefined, module?: ModuleFacts, outer?: Scope): Scope {
   return { variables: new Map(), inBlocks: new Set(), asides: outer?.asides ?? [], outer, self, returned: [], module };
 }
@@ -85,11 +101,19 @@ export function makeScope(self: Thing | undefined, module?: ModuleFacts, outer?:
 export function addTo(map: Map<string, Thing[]>, key: string, things: readonly Thing[]): void {
   const known = map.get(key);
   if (!known) map.set(key, [...things]);
-  else for (const thing of things) if (!known.includes(thing)) known.push(thing);
+  else for (const thing of [...things]) known.push(thing);
+}
+
+/** Minified code uses one variable for thousands of values, and to follow them all would take quadratic time. */
+const MOST_VALUES = 32;
+
+/** The last of the things that one place has held, each once. */
+export function latest(things: readonly Thing[]): Thing[] {
+  return things.length < 2 ? [...things] : [...new Set(things.slice(-MOST_VALUES).reverse())].reverse();
 }
 
 export function addMembers(target: Thing, source: Thing): void {
-  for (const [key, things] of source.members) addTo(target.members, key, things);
+  for (const [key, things] of source.members) addTo(target.members, key, latest(things));
   target.isOpen ||= source.isOpen || (source.kind === 'value' && !source.link);
   if (source.link && source.link.imported === undefined) (target.stars ??= []).push(source.link.specifier);
 }
@@ -107,6 +131,7 @@ export function lookUp(scope: Scope | undefined, name: string): Thing[] | undefi
 /** The text of a key, unless only a run can tell it. */
 export function keyOf(key: AnyNode | undefined, computed: boolean): string | undefined {
   if (key?.type === 'Literal') return String(key.value);
+  if (key?.type === 'TemplateLiteral' && key.expressions.length === 0) return key.quasis[0]?.value.cooked ?? undefined;
   if (computed) return undefined;
   if (key?.type === 'PrivateIdentifier') return `#${key.name}`;
   return key?.type === 'Identifier' ? key.name : undefined;
