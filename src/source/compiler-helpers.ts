@@ -3,11 +3,11 @@ import type { Scope, Thing } from './survey/things';
 
 const TSLIB_AND_ESBUILD = `addDisposableResource assign async asyncDelegator asyncGenerator asyncValues await awaiter
   callDispose classPrivateField\\w+ commonJS\\w* copyProps create createBinding decorat\\w+ defNormalProp defProps?
-  disposeResources esDecorate esm\\w* export exportStar extends forAwait generator getOwnProp\\w+ getProtoOf glob
+  disposeResources esDecorate esm\\w* earlyAccess expectFn export(All|Star)? extends forAwait generator getOwnProp\\w+ getProtoOf glob
   hasOwnProp import(Default|Star) knownSymbol makeTemplateObject metadata name objRest param pow private\\w+ propIsEnum
   propKey publicField read reExport reflect[GS]et require rest restKey rewriteRelativeImportExtension runInitializers
   setFunctionName setModuleDefault spread\\w* super(Get|Set|Wrapper) template toBinary\\w* toCommonJS toESM typeError
-  using values accessCheck yieldStar`;
+  using values accessCheck webpack_\\w+ yieldStar`;
 
 /** As Babel spells them. swc has the same words, joined by `_`. */
 const BABEL_AND_SWC = `applyDecoratedDescriptor applyDecs\\w* array(LikeToArray|WithHoles|WithoutHoles) assertClassBrand

@@ -9,7 +9,12 @@ class LenientParser extends Parser {
 }
 
 function parseAs(text: string, kind: ModuleKind): Program {
-  return LenientParser.parse(text, { ecmaVersion: 'latest', sourceType: kind, allowHashBang: true, checkPrivateFields: false });
+  return LenientParser.parse(text, {
+    ecmaVersion: 'latest',
+    sourceType: kind,
+    allowHashBang: true,
+    checkPrivateFields: false,
+  });
 }
 
 /** Where the kind is not known, tries them in Node's order. Throws the error of the try that got further. */

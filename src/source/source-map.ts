@@ -1,5 +1,5 @@
 import { decode, encode } from '@jridgewell/sourcemap-codec';
-import { type EncodedSourceMap, TraceMap, originalPositionFor } from '@jridgewell/trace-mapping';
+import { type EncodedSourceMap, LEAST_UPPER_BOUND, TraceMap, originalPositionFor } from '@jridgewell/trace-mapping';
 import type { Insertion } from './rewrite/insertions';
 import type { Position } from './lines';
 
@@ -8,7 +8,11 @@ export type { EncodedSourceMap };
 /** Gives a function that finds the line in the source for a position in the compiled text, if it has one. */
 export function originalLines(map: EncodedSourceMap): (position: Position) => number | undefined {
   const trace = new TraceMap(map);
-  return (position) => originalPositionFor(trace, position).line ?? undefined;
+  // Where a function's first token has no place in the map, the next one is its own, and the one before may not be.
+  return (position) =>
+    originalPositionFor(trace, { ...position, bias: LEAST_UPPER_BOUND }).line ??
+    originalPositionFor(trace, position).line ??
+    undefined;
 }
 
 /** `map` for the text with `insertions` in it. tsx puts a whole file on one line, so its columns are all there is. */

@@ -78,6 +78,8 @@ function wrapPrivate(draft: Draft, { member, key }: BindingOf<'private'>, site: 
 function takesOf({ text }: Draft, { kind, node }: Thing, binding: Binding): NamedSite['takes'] {
   if (kind === 'value') return binding.type === 'destructured' ? 'destructured' : 'value';
   if (binding.type === 'method' && binding.mayBeReplaced) return 'shared';
+  // By the time that a later case runs, the variable may hold any function.
+  if (binding.type === 'declaration' && binding.body.type === 'SwitchStatement') return 'shared';
   return /\barguments\W+callee\b/.test(text.slice(node.start, node.end)) ? 'shared' : 'fresh';
 }
 

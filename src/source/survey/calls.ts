@@ -4,7 +4,7 @@ import { markCompiledClass } from './classes';
 import { surveyExpression, surveyReference, unknownValue } from './expressions';
 import { surveyKnownCall } from './known-calls';
 import { requiredBy, resolve } from './references';
-import { surveyFunctionBody } from './statements';
+import { surveyInPlace } from './statements';
 import { type Scope, type Thing, isFunctionNode, keyOf, makeScope } from './things';
 
 /** The function that `node` calls on the spot, directly or by `.call`. */
@@ -23,12 +23,11 @@ const looksLikeClass = ({ members, binding, ownName = '' }: Thing): boolean =>
 function surveyImmediate(node: CallExpression, fn: FunctionNode & AnyNode, scope: Scope): Thing[] {
   const inner = makeScope(fn.type === 'ArrowFunctionExpression' ? scope.self : undefined, scope.module, scope);
   const args = node.arguments.slice(node.callee === fn ? 0 : 1);
-  fn.params.forEach((param, index) => {
-    const arg = args[index];
-    if (param.type === 'Identifier') inner.variables.set(param.name, arg ? surveyExpression(arg, scope) : []);
-  });
-  surveyFunctionBody(fn, inner);
-  for (const variable of inner.variables) scope.asides.push(variable);
+  surveyInPlace(
+    fn,
+    inner,
+    args.map((arg) => surveyExpression(arg, scope)),
+  );
   if (fn.async || fn.generator) return [unknownValue(node)];
   for (const thing of inner.returned) if (looksLikeClass(thing)) markCompiledClass(thing);
   return inner.returned.length > 0 ? inner.returned : [unknownValue(node)];

@@ -3,7 +3,8 @@ import type { AnyNode, CallExpression } from 'acorn';
 import { markCompiledClass } from './classes';
 import { surveyExpression } from './expressions';
 import { calleeOf, requiredBy, resolve } from './references';
-import { type Scope, type Thing, addMembers, addTo, isFunctionNode, keyOf, prototypeOf } from './things';
+import { surveyInPlace } from './statements';
+import { type Scope, type Thing, addMembers, addTo, isFunctionNode, keyOf, makeScope, prototypeOf } from './things';
 
 type KnownCall = (args: AnyNode[], scope: Scope) => Thing[];
 
@@ -96,6 +97,13 @@ const exportStar: KnownCall = (args, scope) => {
   return [];
 };
 
+/** esbuild wraps a module that loads lazily in a function: `__esm({ 'cart.js'() {} })`. */
+const lazyModule: KnownCall = ([given], scope) => {
+  const fn = propertiesOf(given)[0]?.[1] ?? given;
+  if (isFunctionNode(fn)) surveyInPlace(fn, makeScope(undefined, undefined, scope), []);
+  return [];
+};
+
 const KNOWN_CALLS: ReadonlyArray<readonly [RegExp, KnownCall]> = [
   [/^(Object\.(freeze|seal|preventExtensions)|__toCommonJS)$/, first],
   // Decorators mostly give back the class.
@@ -109,6 +117,7 @@ const KNOWN_CALLS: ReadonlyArray<readonly [RegExp, KnownCall]> = [
   [/^Object\.defineProperties$/, defineProperties],
   [/^_create_?class\d*(\.(default|_))?$/i, createClass],
   [/^(__publicField|_define_?property)\d*(\.(default|_))?$/i, defineField],
+  [/^__(esm|commonJS)(Min)?$/, lazyModule],
   [/^__?export$/, defineExports],
   [/(^|\.)(__exportStar|__reExport|_export_star)$/, exportStar],
 ];

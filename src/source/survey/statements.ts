@@ -100,3 +100,12 @@ export function surveyFunctionBody({ body }: FunctionNode, scope: Scope): Scope 
   else scope.returned.push(...surveyExpression(body, scope));
   return scope;
 }
+
+/** Surveys a function that runs as a part of the code around it. Rules can name its variables as those of that code. */
+export function surveyInPlace(fn: FunctionNode, scope: Scope, args: readonly Thing[][]): void {
+  fn.params.forEach(
+    (param, index) => param.type === 'Identifier' && addTo(scope.variables, param.name, args[index] ?? []),
+  );
+  surveyFunctionBody(fn, scope);
+  for (const variable of scope.variables) scope.asides.push(variable);
+}

@@ -1,0 +1,37 @@
+// tsx, CoffeeScript and bundlers put a whole file into one function, whose body then counts as the top level.
+import type { AnyNode, Program } from 'acorn';
+import { immediatelyCalled } from './calls';
+import { pathOf } from './references';
+import { type Body, isFunctionNode } from './things';
+
+export interface TopLevel {
+  readonly top: Body;
+  /** Whether it is the body of a UMD factory, which may return the exports. */
+  readonly isFactory: boolean;
+}
+
+function isPreamble(node: AnyNode): boolean {
+  if (node.type !== 'ExpressionStatement') return node.type === 'EmptyStatement';
+  const { directive, expression } = node;
+  return (
+    directive !== undefined || (expression.type === 'AssignmentExpression' && pathOf(expression.left) === '__filename')
+  );
+}
+
+function soleExpressionOf(program: Program): AnyNode | undefined {
+  const statements = program.body.filter((node) => !isPreamble(node));
+  const [only] = statements;
+  if (statements.length > 1 || only?.type !== 'ExpressionStatement') return undefined;
+  return only.expression.type === 'UnaryExpression' ? only.expression.argument : only.expression;
+}
+
+export function topLevelOf(program: Program): TopLevel {
+  const call = soleExpressionOf(program);
+  const called = call && immediatelyCalled(call);
+  const isFactory = called !== undefined && called.params.length > 0;
+  const wrapper = isFactory && call?.type === 'CallExpression' ? call.arguments.at(-1) : called;
+  const isPlain = isFunctionNode(wrapper) && !wrapper.async && !wrapper.generator;
+  return isPlain && wrapper.body.type === 'BlockStatement'
+    ? { top: wrapper.body, isFactory }
+    : { top: program, isFactory: false };
+}
