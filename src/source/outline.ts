@@ -23,6 +23,10 @@ export interface Outline {
 const MOST_NAMES = 12;
 const MOST_SEGMENTS = 8;
 
+/** A class in the old style, whether a compiler or the author wrote it. */
+const isConstructor = ({ kind, isCompiledClass, members }: Thing): boolean =>
+  kind === 'function' && (isCompiledClass || members.get(PROTOTYPE)?.some((one) => one.members.size > 0)) === true;
+
 /** `enters` says whether the functions inside the one with this last segment are wanted too. */
 export function outlineOf(program: Program, enters: (segment: string) => boolean): Outline {
   const { top, scope, module } = surveyProgram(program);
@@ -36,7 +40,7 @@ export function outlineOf(program: Program, enters: (segment: string) => boolean
     visits.set(thing, count + 1);
     const last = name.segments.at(-1) as string;
     const isExport = name.exported && name.segments.length === 1;
-    const needsNaming = thing.kind === 'value' ? !thing.isMadeFromFunction && !isExport : thing.isCompiledClass;
+    const needsNaming = thing.kind === 'value' ? !thing.isMadeFromFunction && !isExport : isConstructor(thing);
     if (last !== PROTOTYPE) named.set(thing, [...(named.get(thing) ?? []), needsNaming ? literalAtEnd(name) : name]);
     onPath.add(thing);
     // What is assigned to a member of somebody else's object is traced on request only.

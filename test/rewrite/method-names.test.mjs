@@ -117,6 +117,9 @@ const CASES = {
       }
       const api = { get size() { return 1; }, deep: { get() {} },
         get() {} }; //=> api.get
+      function Old() {}
+      Old.prototype.run = function () {}; //=> Old.run
+      new Old().run();
       globalThis.helper = () => {};
       { const local = () => {}; local(); }
       [1].map(function callback() {});

@@ -25,13 +25,18 @@ function soleExpressionOf(program: Program): AnyNode | undefined {
   return only.expression.type === 'UnaryExpression' ? only.expression.argument : only.expression;
 }
 
+const sizeOf = ({ start, end }: AnyNode): number => end - start;
+
 export function topLevelOf(program: Program): TopLevel {
   const call = soleExpressionOf(program);
   const called = call && immediatelyCalled(call);
-  const isFactory = called !== undefined && called.params.length > 0;
-  const wrapper = isFactory && call?.type === 'CallExpression' ? call.arguments.at(-1) : called;
-  const isPlain = isFunctionNode(wrapper) && !wrapper.async && !wrapper.generator;
-  return isPlain && wrapper.body.type === 'BlockStatement'
-    ? { top: wrapper.body, isFactory }
-    : { top: program, isFactory: false };
+  if (called && call.type === 'CallExpression') {
+    const last = call.arguments.at(-1);
+    // A short function is more likely a callback of the code that gets it.
+    const isFactory = called.params.length > 0 && last !== undefined && sizeOf(last) > sizeOf(called);
+    const wrapper = isFactory ? last : called.params.length === 0 ? called : undefined;
+    const isPlain = isFunctionNode(wrapper) && !wrapper.async && !wrapper.generator;
+    if (isPlain && wrapper.body.type === 'BlockStatement') return { top: wrapper.body, isFactory };
+  }
+  return { top: program, isFactory: false };
 }
