@@ -57,7 +57,14 @@ export function choose(
       (selector) => (selector.pattern.isWildcard || !satisfied.has(selector.pattern)) && reachesInto(selector, name),
     );
 
+  const lacking = (name: FunctionName): boolean =>
+    selectorsFor(name).some(
+      (selector) => !satisfied.has(selector.pattern) && !selector.pattern.isWildcard && reachesInto(selector, name),
+    );
+
   for (const thing of outline.named.keys()) {
+    // The method may be inherited, and be called before the file has run to its end.
+    if (thing.kind === 'class' && thing.isOpen && namesOf(thing).some(lacking)) things.set(thing, namesOf(thing));
     if (thing.kind !== 'value' || !thing.binding) continue;
     // With `exports.work = memoize(work)`, one call must not make two spans.
     const names = namesOf(thing).filter((name) => !taken.has(plainName(name)));
@@ -67,10 +74,6 @@ export function choose(
   const lateVariables = new Map<string, readonly FunctionName[]>();
   for (const [variable, held] of outline.variables) {
     const names = held.filter(({ kind }) => kind !== 'value').flatMap(namesOf);
-    const lacking = (name: FunctionName): boolean =>
-      selectorsFor(name).some(
-        (selector) => !satisfied.has(selector.pattern) && !selector.pattern.isWildcard && reachesInto(selector, name),
-      );
     if (names.some(lacking)) lateVariables.set(variable, names);
   }
   return { things, lateVariables, satisfied };

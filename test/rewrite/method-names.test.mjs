@@ -41,6 +41,12 @@ const CASES = {
       }
       const cart = new Cart(); cart.total(); cart.onClick(); cart.other(); Cart.total();`,
   },
+  'an inherited method is traced for the class that the rule names': {
+    methods: ['Cart.save'],
+    source: `const saving = (Base) => class extends Base { save() {} };
+      class Cart extends saving(Object) {} //=> Cart.save
+      new Cart().save();`,
+  },
   '"prototype" leaves the static method alone': {
     methods: ['Cart.prototype.total'],
     source: `class Cart {

@@ -1,5 +1,5 @@
 // For each way to bind a value, the code that hands it to the runtime and takes back the wrapper.
-import type { AnyNode, Function as FunctionNode } from 'acorn';
+import type { AnyNode, Class, Function as FunctionNode } from 'acorn';
 import { RENAMED, marked } from '../../base/rewrite-marks';
 import type { HolderSite, NamedSite } from '../manifest';
 import type { Binding, Thing } from '../survey/things';
@@ -54,14 +54,18 @@ function wrapNamed(draft: Draft, node: FunctionNode & AnyNode, id: AnyNode & { n
   surround(draft, node, `${opening('void 0')}(${name}=>${name}=${opening(number)}`, `${CLOSING})()${CLOSING}`);
 }
 
+/** First in the class, so that static fields and decorators already see the wrappers. */
+function handOverClass(draft: Draft, { body }: Class, site: NamedSite | HolderSite): void {
+  insert(draft, body.start + 1, `static{${HANDLE}(${addSite(draft, site)},this)}`);
+}
+
 function holderOf(draft: Draft, node: AnyNode): HolderSite {
   const known = draft.holders.get(node);
   if (known) return known;
   const holder: HolderSite = { takes: 'holder', methods: [] };
   draft.holders.set(node, holder);
   if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression') {
-    // First in the class, so that static fields and decorators already see the wrappers.
-    insert(draft, node.body.start + 1, `static{${HANDLE}(${addSite(draft, holder)},this)}`);
+    handOverClass(draft, node, holder);
   } else {
     wrapValue(draft, node, holder);
   }
@@ -85,6 +89,7 @@ function takesOf({ text }: Draft, { kind, node }: Thing, binding: Binding): Name
 
 export function wrapBinding(draft: Draft, thing: Thing, facts: Pick<NamedSite, 'names' | 'line'>): void {
   const { binding } = thing;
+  if (thing.kind === 'class') return handOverClass(draft, thing.node as Class, { takes: 'value', ...facts });
   if (!binding) return;
   const node = thing.node as FunctionNode & AnyNode;
   const site: NamedSite = { takes: takesOf(draft, thing, binding), ...facts };
