@@ -4,8 +4,17 @@ import { findConfigFile } from './config/find';
 import { isSdkDisabled, theEngine } from './engine/engine-slot';
 import { isTooling } from './engine/is-tooling';
 
+function configFile(): string | undefined {
+  try {
+    return isSdkDisabled() ? undefined : findConfigFile();
+  } catch {
+    // Node's permission model forbids a look at the working directory, so this process has no config.
+    return undefined;
+  }
+}
+
 try {
-  const file = isSdkDisabled() ? undefined : findConfigFile();
+  const file = configFile();
   if (file !== undefined && !isTooling()) theEngine().preload(file);
 } catch (error) {
   const [reason] = String(error).split('\n');

@@ -1,4 +1,4 @@
-import fs from 'node:fs';
+import { realPath } from '../hooks/match/disk';
 
 const TOOL = String.raw`(npm|npx|yarn|yarnpkg|pnpm|pnpx|corepack|otel-nocode)`;
 const TOOLING = [
@@ -15,7 +15,7 @@ export function isTooling(): boolean {
   const { isMainThread, parentPort } = require('node:worker_threads') as typeof import('node:worker_threads');
   if (!isMainThread && parentPort === null) return true;
   const script = process.argv[1] ?? '';
-  const real = fs.existsSync(script) ? fs.realpathSync(script) : script;
+  const real = script && realPath(script);
   const tooling = new RegExp(TOOLING.join('|'));
   return [script, real]
     .map((file) => file.replaceAll('\\', '/'))

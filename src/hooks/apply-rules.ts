@@ -11,7 +11,7 @@ import { mayNameModule } from './load/may-name-module';
 import { defineRuntime } from './load/runtime-global';
 import { realPath } from './match/disk';
 import { reviewNewRules } from './report/late-rules';
-import { reportLeftovers } from './report/leftovers';
+import { awaitLeftovers } from './report/leftovers';
 import { rulebook } from './rulebook';
 
 let isHooked = false;
@@ -21,7 +21,6 @@ function hookLoaders(): void {
   installDisguises();
   defineRuntime(runtime);
   hookCommonJs();
-  reportLeftovers(catchUpWithLoader);
 }
 
 /** The folders from which the app would find a package. */
@@ -40,11 +39,11 @@ export function applyRules(sessions: readonly Session[]): void {
   catchUpWithLoader();
   rulebook.matching = makeMatching(definitions, homesOf(sessions));
   edition.number++;
-  if (definitions.length === 0 && !isWatching) return;
+  if (!isHooked && definitions.length === 0 && !isWatching) return;
 
   if (!isHooked) hookLoaders();
   shareRules();
   if (isWatching || mayNameModule(rulebook.matching.targets)) hookEsModules();
-  patchBuiltins();
-  reviewNewRules();
+  reviewNewRules(sessions, patchBuiltins);
+  awaitLeftovers(catchUpWithLoader);
 }

@@ -1,7 +1,7 @@
 import type { Session } from '../call/session';
-import type { Definition } from '../config/types';
+import type { Definition, Rule } from '../config/types';
 import { type Matching, makeMatching } from './load/matching';
-import type { Selection } from './match/targets';
+import { type Selection, builtinNameOf } from './match/targets';
 
 export interface ActiveDefinition extends Definition {
   readonly session: Session;
@@ -13,3 +13,11 @@ export type ActiveSelection = Selection<ActiveDefinition>;
 export const rulebook: { matching: Matching<ActiveDefinition> } = { matching: makeMatching([], []) };
 
 export const selectionsFor = (file: string): readonly ActiveSelection[] => rulebook.matching.targets.select(file);
+
+/** The rules in force about built-ins, each with the id of its module. */
+export function* builtinRules(): Generator<{ id: string; aim: ActiveDefinition; rule: Rule }> {
+  for (const aim of rulebook.matching.targets.aims) {
+    if (aim.target.kind !== 'builtin') continue;
+    for (const rule of aim.rules) yield { id: `node:${builtinNameOf(aim.target.name, rule)}`, aim, rule };
+  }
+}

@@ -75,6 +75,21 @@ describe.concurrent('NoCodeInstrumentation', () => {
     });
   });
 
+  test('says so if a file loaded while it was off', async () => {
+    const app = withSdk(
+      { config: rulesFor('late.js', 'work') },
+      `noCode.disable(); require('./late'); noCode.enable()`,
+    );
+    const { warnings } = await runApp({ files: { ...app, 'late.js': files['lib.js'] }, preload: [], env });
+    expect(warnings).toEqual([expect.stringMatching(/"work".*needs a restart/)]);
+  });
+
+  test("warns at exit of a package that is missing, though the SDK is the app's", async () => {
+    const app = withSdk({ config: [{ moduleName: 'gone', methods: ['send'] }] }, '');
+    const { warnings } = await runApp({ files: app, preload: [], env });
+    expect(warnings).toEqual([expect.stringContaining('"gone" cannot be found')]);
+  });
+
   test('warns of a configPath that names no file', async () => {
     const { warnings, exit } = await runApp({
       files: withSdk({ configPath: 'gone.yaml' }, 'work()'),

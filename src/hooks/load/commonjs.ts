@@ -4,13 +4,14 @@ import path from 'node:path';
 import { types } from 'node:util';
 import { untraced } from '../../base/own-work';
 import { reasonOf, warn } from '../../base/warn';
-import { imitate } from '../../call/disguise';
+import { imitate, replaceMethod } from '../../call/disguise';
 import { finishFile, forgetFile, openFile } from '../bind/files';
 import { noteLoaded } from '../report/loaded-files';
 import { warnOfUnseenImports } from '../report/unseen-imports';
 import { rulebook } from '../rulebook';
-import { hasSoundSyncHooks } from './node-abilities';
+import { hasSoundSyncHooks, loaders } from './node-abilities';
 import { type Transformed, transform } from './transform';
+import { truePath } from './true-path';
 
 type Compile = (this: NodeJS.Module, text: string, file: string, format?: unknown, ...rest: unknown[]) => unknown;
 
@@ -46,18 +47,43 @@ function afterCompile(module: NodeJS.Module, file: string, transformed: Transfor
   if (!hasSoundSyncHooks && types.isModuleNamespaceObject(module.exports)) warnOfUnseenImports(file);
 }
 
-export function hookCommonJs(): void {
+function hookCompile(): void {
   const prototype = Module.prototype as unknown as { _compile: Compile };
   const compile = prototype._compile;
-  const hooked: Compile = function (text, file, format, ...rest) {
-    if (typeof text !== 'string' || typeof file !== 'string' || !path.isAbsolute(file))
-      return compile.call(this, text, file, format, ...rest);
+  const hooked: Compile = function (text, filename, format, ...rest) {
+    if (typeof text !== 'string' || typeof filename !== 'string' || !path.isAbsolute(filename))
+      return compile.call(this, text, filename, format, ...rest);
+    const file = untraced(() => truePath(filename));
     const named = typeof format === 'string' ? format : undefined;
     const transformed = guarded(file, () => beforeCompile(this, text, file, named));
     const given = transformed && transformed.format !== named ? transformed.format : format;
-    const result = compile.call(this, transformed?.text ?? text, file, given, ...rest);
+    const result = compile.call(this, transformed?.text ?? text, filename, given, ...rest);
     guarded(file, () => afterCompile(this, file, transformed));
     return result;
   };
   prototype._compile = imitate(hooked, compile);
+}
+
+/** A native addon is not compiled, and may be a package's entry point. */
+function hookAddons(): void {
+  replaceMethod(
+    loaders._extensions,
+    '.node',
+    (load) =>
+      function (...args) {
+        const result = load.apply(this, args);
+        const [module, filename] = args as [NodeJS.Module, string];
+        guarded(filename, () => {
+          const file = truePath(filename);
+          noteLoaded(file);
+          finishFile(file, module);
+        });
+        return result;
+      },
+  );
+}
+
+export function hookCommonJs(): void {
+  hookCompile();
+  hookAddons();
 }

@@ -1,28 +1,32 @@
 // Meets Node's loader for ES modules.
 import { syncBuiltinESMExports } from 'node:module';
-import path from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { untraced } from '../../base/own-work';
 import { reasonOf, warn } from '../../base/warn';
 import { replaceMethod } from '../../call/disguise';
 import { noteLoaded } from '../report/loaded-files';
 import { rulebook } from '../rulebook';
+import { LOADER_THREAD_BUNDLE, holdingPreloads } from './hold-preloads';
 import { fileOfUrl, rewriteResult } from './load-result';
-import type { RulesMessage } from './loader-thread.entry';
+import type { HookData, RulesMessage } from './loader-thread.entry';
 import { hasSoundSyncHooks, loaders } from './node-abilities';
 
 let isHooked = false;
 let port: MessagePort | undefined;
 
-/** The hook registered last runs outermost. To see what tsx and its like put out, we register again after them. */
-function stayOutermost(method: 'register' | 'registerHooks', registerAgain: () => void): void {
+/** The hook registered last runs outermost. To see what tsx and its like put out, we register again `after` them. */
+function aroundRegistrations(
+  method: 'register' | 'registerHooks',
+  { before, after }: { before?: () => void; after: () => void },
+): void {
   replaceMethod(
     loaders,
     method,
     (original) =>
       function (...args) {
+        if (before) guarded(before);
         const result = original.apply(this, args);
-        guarded(registerAgain);
+        guarded(after);
         return result;
       },
   );
@@ -46,26 +50,37 @@ function hookOnThisThread(): void {
       },
     });
   let registration = hook();
-  stayOutermost('registerHooks', () => {
-    registration.deregister();
-    registration = hook();
+  aroundRegistrations('registerHooks', {
+    after() {
+      registration.deregister();
+      registration = hook();
+    },
   });
 }
 
 function hookOnLoaderThread(): void {
   const { register } = loaders;
-  const bundle = JSON.stringify(path.join(__dirname, 'loader-thread.js'));
+  const bundle = JSON.stringify(LOADER_THREAD_BUNDLE);
   let count = 0;
-  const hook = (ports: MessagePort[]): void => {
+  const hook = (data: HookData): void => {
     const source = `import{createRequire}from"node:module";export const{initialize,load}=createRequire(${bundle})(${bundle}).makeHooks(${++count})`;
-    register(`data:text/javascript,${encodeURIComponent(source)}`, { data: { port: ports[0] }, transferList: ports });
+    register(`data:text/javascript,${encodeURIComponent(source)}`, { data, transferList: data.port && [data.port] });
   };
   const { port1, port2 } = new MessageChannel();
   port = port1.on('message', (file: string) => untraced(() => noteLoaded(file)));
   port.unref();
   shareRules();
-  hook([port2]);
-  stayOutermost('register', () => hook([]));
+  holdingPreloads(() => hook({ port: port2 }));
+
+  let hasAppLoader = false;
+  aroundRegistrations('register', {
+    before() {
+      // Without us, the thread would start only now.
+      if (!hasAppLoader) hook({ env: { ...process.env } });
+      hasAppLoader = true;
+    },
+    after: () => hook({}),
+  });
 }
 
 function guarded(work: () => void): void {

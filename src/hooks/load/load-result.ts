@@ -3,6 +3,7 @@ import { reasonOf, warn } from '../../base/warn';
 import type { Matching } from './matching';
 import type { LoadResult } from './node-abilities';
 import { transform } from './transform';
+import { truePath } from './true-path';
 
 const decoder = new TextDecoder();
 
@@ -12,7 +13,7 @@ export function fileOfUrl(url: string): string | undefined {
   if (!url.startsWith('file:') || /[?&]iitm=/.test(url)) return undefined;
   const file = fileURLToPath(url);
   // tsx hides a query inside the path of a CommonJS file that an ES module imports.
-  return /[?&]tsx-commonjs-virtual-query/.test(url) ? file.slice(0, file.lastIndexOf('?')) : file;
+  return truePath(/[?&]tsx-commonjs-virtual-query/.test(url) ? file.slice(0, file.lastIndexOf('?')) : file);
 }
 
 /** What the next load hook gave, rewritten if a rule is about it. */

@@ -1,10 +1,11 @@
 // Runs on Node's thread for loader hooks, in versions without a sound `registerHooks`.
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import { defineRuntime } from './runtime-global';
 import type { Aim } from '../match/targets';
+import { holdPreloads } from './hold-preloads';
 import { fileOfUrl, rewriteResult } from './load-result';
 import { type Matching, makeMatching } from './matching';
 import type { LoadContext, LoadResult } from './node-abilities';
+import { defineRuntime } from './runtime-global';
 
 /** What the app's thread posts whenever the rules change. This thread posts the path of each file that it loads. */
 export interface RulesMessage {
@@ -12,8 +13,15 @@ export interface RulesMessage {
   readonly homes: readonly string[];
 }
 
+export interface HookData {
+  /** With the first registration. */
+  readonly port?: MessagePort;
+  /** When the app is about to register its first loader: its environment at that time. */
+  readonly env?: NodeJS.ProcessEnv;
+}
+
 interface Hooks {
-  initialize(data: { port?: MessagePort }): void;
+  initialize(data: HookData): void;
   load(
     url: string,
     context: LoadContext,
@@ -28,18 +36,30 @@ let outermost: Hooks | undefined;
 // Other loaders load through these hooks too, and then run on this thread, where nothing is traced.
 defineRuntime(() => (_, value) => value);
 
+const runHeldPreloads = module.parent?.id === 'internal/preload' ? holdPreloads() : undefined;
+
+function takeRules({ aims, homes }: RulesMessage): void {
+  matching = makeMatching(aims, homes);
+}
+
+/** Rules may have come just before a file, and their event not yet. */
 function takeNewRules(): void {
-  for (let received = receiveMessageOnPort(port); received; received = receiveMessageOnPort(port)) {
-    const { aims, homes } = received.message as RulesMessage;
-    matching = makeMatching(aims, homes);
-  }
+  for (let received; (received = receiveMessageOnPort(port));) takeRules(received.message as RulesMessage);
+}
+
+function prepareForApp(env: NodeJS.ProcessEnv): void {
+  for (const name of Object.keys(process.env)) if (!Object.hasOwn(env, name)) delete process.env[name];
+  Object.assign(process.env, env);
+  runHeldPreloads?.();
 }
 
 /** Hooks cannot be taken back, so each new registration makes the earlier ones idle. */
 export function makeHooks(): Hooks {
   const hooks: Hooks = {
     initialize(data) {
-      port ??= data.port as MessagePort;
+      // Without a listener, the edits of a watched config would pile up until the next import.
+      if (data.port) (port = data.port.on('message', takeRules)).unref();
+      if (data.env) prepareForApp(data.env);
       outermost = hooks;
     },
     async load(url, context, next) {

@@ -1,6 +1,5 @@
 // What each version of Node can do.
 import Module from 'node:module';
-import * as threads from 'node:worker_threads';
 
 export type LoadResult = { format?: string | null; source?: string | ArrayBuffer | NodeJS.TypedArray | null };
 export type LoadContext = { conditions?: Iterable<string> };
@@ -15,6 +14,8 @@ export const loaders = Module as unknown as {
   register(specifier: string, options: { data: unknown; transferList?: unknown[] }): void;
   registerHooks(hooks: { load: LoadHook }): { deregister(): void };
   stripTypeScriptTypes?: (code: string, options: { mode: string; sourceMap: boolean; sourceUrl: string }) => string;
+  _load(request: string, parent: NodeJS.Module | undefined, ...rest: unknown[]): unknown;
+  readonly _extensions: object;
   readonly _cache: Record<string, NodeJS.Module>;
 };
 
@@ -26,5 +27,3 @@ const isAtLeast = (inMajor: number, leastMinor: number, leastPatch: number): boo
 export const hasSoundSyncHooks = major >= 26 || isAtLeast(25, 1, 0) || isAtLeast(24, 11, 1) || isAtLeast(22, 22, 3);
 
 export const hasFlag = (flag: RegExp): boolean => flag.test([...process.execArgv, process.env.NODE_OPTIONS].join(' '));
-
-export const { isMainThread } = threads;

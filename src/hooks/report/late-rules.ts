@@ -1,29 +1,37 @@
 // What becomes of rules that come into force when their code is loaded already, or is not there.
 import { warn } from '../../base/warn';
+import type { Session } from '../../call/session';
 import type { Rule } from '../../config/types';
-import { matchName } from '../../source/names';
+import { type Pattern, matchName, plainName } from '../../source/names';
 import { finishFile } from '../bind/files';
 import { openFiles } from '../bind/open-file';
 import { loaders } from '../load/node-abilities';
 import { TYPESCRIPT_FILE, readText } from '../match/disk';
-import { type ActiveDefinition, type ActiveSelection, rulebook, selectionsFor } from '../rulebook';
-import { subjectOf, whereIs } from './describe';
+import { type ActiveDefinition, type ActiveSelection, builtinRules, rulebook, selectionsFor } from '../rulebook';
+import { missingFunction, subjectOf, whereIs } from './describe';
 import { loadedFiles, noteLoaded } from './loaded-files';
-import { findsWrapped } from './missing';
+import { wrappedFor } from './matches';
+import { findsWrapped, mayStandIn } from './missing';
 import { isEmpty, missingPath } from './missing-files';
 
+const PASSES_ON_ALL = /\bexport\s*\*|\bexports\s*=\s*(?![\s{])|\.\.\.require\b|[eE]xport_?[sS]tar/;
+
 let earlierRules = new Set<string>();
-const startedSessions = new WeakSet<object>();
+const startedSessions = new WeakSet<Session>();
 
 const keyOf = ({ target }: ActiveDefinition, { methodName, file, internal }: Rule): string =>
   JSON.stringify([target, methodName, file, internal]);
+
+const isNew = ({ aim, rule }: ActiveSelection): boolean => !earlierRules.has(keyOf(aim, rule));
 
 /** Whether all that the rule can match in `file` was wrapped when the file loaded. */
 function isReady(selection: ActiveSelection, file: string): boolean {
   const { pattern, byGlob } = selection;
   const segments = pattern.text.split('.');
-  if (pattern.isWildcard)
-    return openFiles.get(file)?.patterns.some((old) => matchName(old, { segments }) !== undefined) ?? false;
+  const covers = (old: Pattern): boolean =>
+    old.text === pattern.text || (pattern.isWildcard && matchName(old, { segments }) !== undefined);
+  if (openFiles.get(file)?.patterns.some(covers)) return true;
+  if (pattern.isWildcard) return false;
   return findsWrapped(selection) || (byGlob && !readText(file)?.includes(segments.at(-1) as string));
 }
 
@@ -39,8 +47,18 @@ function warnOfLateRule(selection: ActiveSelection): void {
   );
 }
 
+/** No restart would help a name that stands nowhere in the app's file. */
+function warnIfMisspelt(selection: ActiveSelection, file: string): boolean {
+  const { pattern, own, byGlob, aim, rule } = selection;
+  const text = own && !byGlob && !pattern.isWildcard ? readText(file) : undefined;
+  if (text === undefined || mayStandIn(text, pattern.text) || PASSES_ON_ALL.test(text)) return false;
+  const wrapped = [...wrappedFor(selection)].flatMap(({ names }) => names.map(plainName));
+  warn(missingFunction(selection, whereIs(aim, rule), undefined, wrapped));
+  return true;
+}
+
 function reviewFile(file: string): void {
-  const late = selectionsFor(file).filter(({ aim, rule }) => !earlierRules.has(keyOf(aim, rule)));
+  const late = selectionsFor(file).filter(isNew);
   noteLoaded(file);
   for (const selection of late) {
     // Under a glob, a name that is wrapped in one file is most likely just called in the others.
@@ -49,7 +67,7 @@ function reviewFile(file: string): void {
         selectionsFor(other).some((its) => its.rule === selection.rule && findsWrapped(its)),
       );
     if (isReady(selection, file) || (selection.byGlob && !selection.pattern.isWildcard && isFoundElsewhere())) continue;
-    warnOfLateRule(selection);
+    if (!startedSessions.has(selection.aim.session) || !warnIfMisspelt(selection, file)) warnOfLateRule(selection);
   }
   // Another preload may have loaded a package that the app has yet to ask for.
   const module = loaders._cache[file];
@@ -57,7 +75,27 @@ function reviewFile(file: string): void {
     finishFile(file, module);
 }
 
-export function reviewNewRules(): void {
+/** The rules that an edit has added for built-ins that are in use, and whose functions are not wrapped. */
+function lateForBuiltins(): ActiveSelection[] {
+  const inUse = new Set((process as { moduleLoadList?: string[] }).moduleLoadList);
+  return [...new Set([...builtinRules()].map(({ id }) => id))]
+    .filter((id) => inUse.has(id.replace('node:', 'NativeModule ')))
+    .flatMap((id) => selectionsFor(id).filter((its) => startedSessions.has(its.aim.session) && !isReady(its, id)));
+}
+
+function warnOfLateBuiltin({ aim, rule, named }: ActiveSelection): void {
+  warn(
+    `the new rule "${rule.methodName}" (${whereIs(aim, rule)}) needs a restart for code that has already taken the ` +
+      `function out of ${named}. Other calls are traced from now on.`,
+  );
+}
+
+/** Warns of the rules that come too late for their code. Built-ins can be patched at any time, by `patchBuiltins`. */
+export function reviewNewRules(sessions: readonly Session[], patchBuiltins: () => void): void {
+  const late = lateForBuiltins();
+  patchBuiltins();
+  late.filter(findsWrapped).forEach(warnOfLateBuiltin);
+
   const { aims, paths } = rulebook.matching.targets;
   const rules = new Set(aims.flatMap((aim) => aim.rules.map((rule) => keyOf(aim, rule))));
   for (const [aim, matcher] of paths) {
@@ -67,5 +105,5 @@ export function reviewNewRules(): void {
   }
   if ([...rules].some((rule) => !earlierRules.has(rule))) loadedFiles().forEach(reviewFile);
   earlierRules = rules;
-  for (const { session } of aims) startedSessions.add(session);
+  for (const session of sessions) startedSessions.add(session);
 }

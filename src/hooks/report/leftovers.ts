@@ -1,11 +1,11 @@
 // After a while, and at exit: the definitions that have met no code, and never will.
 import path from 'node:path';
 import timers from 'node:timers';
+import { isMainThread } from 'node:worker_threads';
 import { beforeLastExport } from '../../base/last-tasks';
 import { untraced } from '../../base/own-work';
 import { reasonOf, warn } from '../../base/warn';
 import { openFiles } from '../bind/open-file';
-import { isMainThread } from '../load/node-abilities';
 import { SOURCE_FILE, TYPESCRIPT_FILE, inNodeModules, readText } from '../match/disk';
 import type { PathMatcher } from '../match/path-matcher';
 import { typeScriptSourceOf } from '../match/source-maps';
@@ -13,7 +13,7 @@ import { type ActiveDefinition, rulebook, selectionsFor } from '../rulebook';
 import { shownPath, whereIs } from './describe';
 import { loadedFiles } from './loaded-files';
 import { hasMatched } from './matches';
-import { reportMissing } from './missing';
+import { mayStandIn, reportMissing } from './missing';
 import { isEmpty, missingPackage, missingPath } from './missing-files';
 
 const WAIT_MS = 10_000;
@@ -59,10 +59,7 @@ function reportUnknownNames(aim: ActiveDefinition, matcher: PathMatcher): void {
   if (unknown.length === 0 || isEmpty(matcher.files())) return;
   for (const file of matcher.files()) {
     const text = readText(file) ?? '';
-    unknown = unknown.filter(
-      ({ methodName }) =>
-        !methodName.split('.').every((part) => /^(default|prototype)$/.test(part) || text.includes(part)),
-    );
+    unknown = unknown.filter(({ methodName }) => !mayStandIn(text, methodName));
     if (unknown.length === 0) return;
   }
   for (const rule of unknown) {
@@ -72,11 +69,10 @@ function reportUnknownNames(aim: ActiveDefinition, matcher: PathMatcher): void {
   }
 }
 
-function report(): void {
+function report(loaded: readonly string[]): void {
   const { aims, paths } = rulebook.matching.targets;
   // A main file may end the process before it has run to its own end.
   for (const opened of openFiles.values()) if (opened.functions.size > 0) reportMissing(opened);
-  const loaded = [...loadedFiles()];
   const met = new Set(loaded.flatMap((file) => selectionsFor(file).map(({ aim }) => aim)));
   for (const aim of aims) {
     if (aim.rules.length > 0 && !met.has(aim)) reportUnmet(aim, loaded);
@@ -85,20 +81,28 @@ function report(): void {
   }
 }
 
-/** `catchUp` makes sure that every loaded file has been noted. */
-export function reportLeftovers(catchUp: () => void): void {
+let timer: NodeJS.Timeout | undefined;
+/** How many files had loaded when the rules in force were last reported on. */
+let reportedAt: number | undefined;
+
+function reportIfChanged(catchUp: () => void): void {
+  try {
+    catchUp();
+    const loaded = [...loadedFiles()];
+    if (loaded.length !== reportedAt) report(loaded);
+    reportedAt = loaded.length;
+  } catch (error) {
+    warn(`could not tell whether every definition has met its code: ${reasonOf(error)}. Run "otel-nocode check".`);
+  }
+}
+
+/** Starts the wait for the rules in force. `catchUp` makes sure that every loaded file has been noted. */
+export function awaitLeftovers(catchUp: () => void): void {
   if (!isMainThread) return;
-  let reportedOn: unknown;
-  const run = (): void => {
-    if (reportedOn === rulebook.matching) return;
-    reportedOn = rulebook.matching;
-    try {
-      untraced(() => (catchUp(), report()));
-    } catch (error) {
-      warn(`could not tell whether every definition has met its code: ${reasonOf(error)}. Run "otel-nocode check".`);
-    }
-  };
-  setTimeout(run, WAIT_MS).unref();
+  reportedAt = undefined;
+  if (timer) return void timer.refresh();
+  const run = (): void => untraced(() => reportIfChanged(catchUp));
+  timer = setTimeout(run, WAIT_MS).unref();
   beforeLastExport(run);
   process.on('exit', run);
 }

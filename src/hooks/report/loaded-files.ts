@@ -1,5 +1,6 @@
 import { warn } from '../../base/warn';
 import { loaders } from '../load/node-abilities';
+import { truePath } from '../load/true-path';
 import type { Copy } from '../match/targets';
 import { type ActiveDefinition, rulebook } from '../rulebook';
 import { unsupportedVersion, whereIs } from './describe';
@@ -8,7 +9,7 @@ import { isEmpty, missingPackageFile } from './missing-files';
 const seen = new Set<string>();
 const checked = new WeakSet<Copy>();
 
-export const loadedFiles = (): Set<string> => new Set([...Object.keys(loaders._cache), ...seen]);
+export const loadedFiles = (): Set<string> => new Set([...Object.keys(loaders._cache).map(truePath), ...seen]);
 
 function checkCopy(copy: Copy<ActiveDefinition>): void {
   const { aim, matchers, isSupported } = copy;

@@ -14,7 +14,7 @@ const logged = new WeakSet<Rule>();
 const wrappedIn = new Map<string, Map<string, Traced>>();
 
 /** All builds of a package count as one. */
-const scopeOf = ({ package: owner, named }: ActiveSelection): string => owner?.root ?? named;
+export const scopeOf = ({ package: owner, named }: ActiveSelection): string => owner?.root ?? named;
 
 export const wrappedFor = (selection: ActiveSelection): Iterable<Traced> =>
   wrappedIn.get(scopeOf(selection))?.values() ?? [];

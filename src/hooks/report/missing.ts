@@ -1,4 +1,5 @@
 import { warn } from '../../base/warn';
+import type { Rule } from '../../config/types';
 import { reachesInto } from '../../source/choose';
 import { matchName } from '../../source/names';
 import type { OpenFile } from '../bind/open-file';
@@ -6,7 +7,20 @@ import { matchesOf } from '../bind/traced';
 import { namesBehindStars } from '../load/matching';
 import { type ActiveSelection, selectionsFor } from '../rulebook';
 import { missingFunction, whereIs } from './describe';
-import { wrappedFor } from './matches';
+import { scopeOf, wrappedFor } from './matches';
+
+const reportedIn = new WeakMap<Rule, Set<string>>();
+
+/** Each build of a package has other names to suggest, and the first has said enough. */
+function isFirstReport(selection: ActiveSelection): boolean {
+  const scopes = reportedIn.get(selection.rule) ?? new Set();
+  reportedIn.set(selection.rule, scopes);
+  return scopes.size < scopes.add(scopeOf(selection)).size;
+}
+
+/** Whether `text` has every word of `methodName`. That is all that can be told without parsing. */
+export const mayStandIn = (text: string, methodName: string): boolean =>
+  methodName.split('.').every((part) => /^(default|prototype)$/.test(part) || text.includes(part));
 
 /** Whether a function that is wrapped already has a name that the rule matches. */
 export function findsWrapped(selection: ActiveSelection): boolean {
@@ -29,6 +43,7 @@ export function reportMissing(opened: OpenFile): void {
     const isCertain = obstacle === 'read-only' || (obstacle === 'class' && !findsWrapped(selection));
     const isAwaited = awaited.some((name) => matchName(pattern, name) !== undefined || reachesInto(selection, name));
     if (!isCertain && (byGlob || isAwaited || findsWrapped(selection))) continue;
+    if (!isFirstReport(selection)) continue;
     warn(
       missingFunction(selection, whereIs(aim, rule), obstacle, [...opened.functions, ...namesBehindStars(opened.file)]),
     );
