@@ -7,7 +7,9 @@ import { NODE_MAJOR, PRELOAD, PROJECT, makeApp, rulesFor, runUnchanged, startNod
 import { startReceiver } from '../support/receiver.mjs';
 
 const compile = (dir) =>
-  promisify(execFile)(process.execPath, [path.join(PROJECT, 'node_modules/typescript/bin/tsc'), '--noCheck'], { cwd: dir });
+  promisify(execFile)(process.execPath, [path.join(PROJECT, 'node_modules/typescript/bin/tsc'), '--noCheck'], {
+    cwd: dir,
+  });
 
 function invoices(
   { type = 'commonjs', sourceMap = true, extension = '.ts' },

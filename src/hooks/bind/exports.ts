@@ -5,10 +5,26 @@ import { isPlainObject } from './kinds';
 import type { OpenFile } from './open-file';
 import { type Patching, patchKeys, patchMembers, patchValue } from './patch';
 import type { KnownName } from './traced';
+import { replaceAliases, wrapperOf } from './wrappers';
 
 const exportName = (via: string, segments: readonly string[]): KnownName => ({ segments, exported: true, via });
 
-export function patchExports(opened: OpenFile, module: { exports: unknown; children?: NodeJS.Module[] }): void {
+export interface Exporter {
+  exports: unknown;
+  readonly children?: readonly Exporter[];
+}
+
+/** The app may get the same function from a default export, or from the file that it came from. */
+function replaceOtherWays(exports: object, { children = [] }: Exporter): void {
+  const asDefault: unknown = Reflect.getOwnPropertyDescriptor(exports, 'default')?.value;
+  if (isObject(asDefault)) replaceAliases(asDefault);
+  for (const child of children) {
+    const wrapper = wrapperOf.get(child.exports as object);
+    if (wrapper) child.exports = wrapper;
+  }
+}
+
+export function patchExports(opened: OpenFile, module: Exporter): void {
   const { file } = opened;
   const original = module.exports;
   if (!isObject(original)) return;
@@ -39,4 +55,5 @@ export function patchExports(opened: OpenFile, module: { exports: unknown; child
     asWhole.push({ ...exportName(file, ['default']), literal: [0] });
   exports = patchValue(exports, asWhole, patching);
   if (exports !== original) module.exports = exports;
+  replaceOtherWays(original, module);
 }

@@ -5,14 +5,14 @@ import { reasonOf, warn } from '../../base/warn';
 import { startDirectory } from '../../config/start-directory';
 import { FINISHED, type Manifest } from '../../source/manifest';
 import type { Runtime } from '../load/runtime-global';
+import { inNodeModules } from '../match/disk';
+import { packageOf } from '../match/packages';
 import { shownPath } from '../report/describe';
 import { reportMissing } from '../report/missing';
 import { rulebook, selectionsFor } from '../rulebook';
-import { patchExports } from './exports';
+import { type Exporter, patchExports } from './exports';
 import { type OpenFile, openFiles } from './open-file';
 import { type Taker, makeTakers } from './takers';
-import { packageOf } from '../match/packages';
-import { inNodeModules } from '../match/disk';
 
 function moduleNameOf({ file, shownPath }: Manifest): string {
   if (!path.isAbsolute(file)) return file.replace('node:', '');
@@ -55,7 +55,7 @@ export function forgetFile(file: string): void {
 }
 
 /** Looks among the exports of `module` for what the source did not show, and reports the rules that found nothing. */
-export function finishFile(file: string, module: { exports: unknown } | undefined): void {
+export function finishFile(file: string, module: Exporter | undefined): void {
   if (selectionsFor(file).length === 0 && rulebook.matching.routes.to(file).length === 0) return;
   const opened = openFiles.get(file) ?? openFile({ file, shownPath: file, sites: [] });
   if (module) patchExports(opened, module);

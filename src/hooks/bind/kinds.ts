@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
 
-export const sourceOf = (fn: object): string => Function.prototype.toString.call(fn);
+const sourceOf = (fn: object): string => Function.prototype.toString.call(fn);
 
 export const isClass = (fn: object): boolean => Object.hasOwn(fn, 'prototype') && /^class(?![\w$])/.test(sourceOf(fn));
 
@@ -39,6 +39,15 @@ export function isPlatformPrototype(prototype: object): boolean {
   const type: unknown = Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
   if (typeof type !== 'function') return false;
   return type === EventEmitter || sourceOf(type).includes('[native code]') || Object.hasOwn(globalThis, type.name);
+}
+
+const PLATFORM_HOLDERS = [globalThis, Array, Date, JSON, Math, Number, Object, Object.prototype, Reflect, String];
+
+/** Whether `fn` is the platform's, as in `exports.isArray = Array.isArray`. Many modules pass on the same one. */
+export function isPlatformFunction(fn: object): boolean {
+  const name: unknown = Reflect.getOwnPropertyDescriptor(fn, 'name')?.value;
+  const isIn = (holder: object): boolean => Reflect.getOwnPropertyDescriptor(holder, name as string)?.value === fn;
+  return typeof name === 'string' && PLATFORM_HOLDERS.some(isIn) && sourceOf(fn).includes('[native code]');
 }
 
 /** A getter as compilers write them for exports: it calls nothing, so it can be read early. */

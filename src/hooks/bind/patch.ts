@@ -1,41 +1,22 @@
 // Finds functions in a value that only a run can tell, and puts wrappers in their place.
 import type { AnyFunction } from '../../call/call';
 import { isObject } from '../../call/error-facts';
-import { type Override, mirror } from '../../call/mirror';
-import { disguise } from '../../call/disguise';
-import { wrapShared } from '../../call/wrap';
+import type { Override } from '../../call/mirror';
 import { reachesInto } from '../../source/choose';
 import { PROTOTYPE, type Segment, fits, nextSegments, plainName } from '../../source/names';
 import { selectionsFor } from '../rulebook';
-import {
-  hasInstanceMethods,
-  isClass,
-  isPlainFunction,
-  isPlainGetter,
-  isPlainObject,
-  isPlatformPrototype,
-  parentOf,
-} from './kinds';
+import { hasInstanceMethods, isClass, isPlainFunction, isPlainObject, isPlatformFunction } from './kinds';
+import { findMember, keysInReach } from './members';
 import type { Obstacle, OpenFile } from './open-file';
-import { type KnownName, type Match, type Traced, addNames, makeTraced, matchesOf, tracedOf } from './traced';
+import { overrideWith, standInFor } from './stand-in';
+import { type KnownName, type Match, addNames, makeTraced, matchesOf } from './traced';
+import { replaceAliases, tracedOf, wrapOnce, wrapperOf } from './wrappers';
 
 export interface Patching {
   readonly opened: OpenFile;
   readonly line?: number | undefined;
   /** Whether wildcards of the app's own rules are kept off, because the value is another module's. */
   readonly isForeign?: boolean;
-}
-
-const NO_MEMBERS = new Set([PROTOTYPE, 'constructor', 'arguments', 'caller', '__proto__']);
-
-/** One wrapper for one function, by whatever way it is reached. */
-const wrapperOf = new WeakMap<object, AnyFunction>();
-
-export function wrapOnce(fn: AnyFunction, traced: Traced): AnyFunction {
-  const wrapper = wrapperOf.get(fn) ?? wrapShared(fn, traced.site);
-  wrapperOf.set(fn, wrapper);
-  if (!tracedOf.has(wrapper)) tracedOf.set(wrapper, traced);
-  return wrapper;
 }
 
 function noteObstacle(names: readonly KnownName[], obstacle: Obstacle, { opened }: Patching): void {
@@ -46,7 +27,8 @@ function admits({ selection, name }: Match, fn: AnyFunction, { opened, isForeign
   // With `exports.work = memoize(work)`, one call must not make two spans.
   if (opened.inSource.has(plainName(name))) return false;
   if (!selection.pattern.isWildcard) return true;
-  return !hasInstanceMethods(fn) && (!selection.own || (!isForeign && isPlainFunction(fn)));
+  if (hasInstanceMethods(fn) || isPlatformFunction(fn)) return false;
+  return !selection.own || (!isForeign && isPlainFunction(fn));
 }
 
 function patchFunction(fn: AnyFunction, names: readonly KnownName[], patching: Patching): AnyFunction {
@@ -82,88 +64,30 @@ function wantedSegments(names: readonly KnownName[]): Segment[] {
   );
 }
 
-/** `holder` and the prototypes from which it has members that are not those of every object. */
-function ownersOf(holder: object): object[] {
-  const parent = parentOf(holder);
-  return parent ? [holder, ...ownersOf(parent)] : [holder];
-}
+/** The member under `key`, the names that it has, and whether a rule spells it out. */
+export type Wanted = readonly [key: string, names: readonly KnownName[], isNamed: boolean];
 
-/** The keys that wildcards may stand for: those of `holder`, and for an instance the methods of its class. */
-function keysInReach(holder: object, isPrototype: boolean): string[] {
-  const type = parentOf(holder);
-  const isInstance = typeof holder === 'object' && !isPrototype && type !== undefined && !isPlatformPrototype(type);
-  if (Array.isArray(holder) || ArrayBuffer.isView(holder)) return [];
-  return [holder, ...(isInstance ? [type] : [])]
-    .flatMap(Object.getOwnPropertyNames)
-    .filter((key) => !NO_MEMBERS.has(key));
-}
-
-/** Keeps `exports.each === exports.forEach` true. */
-function replaceAliases(holder: object): void {
-  for (const key of Object.getOwnPropertyNames(holder)) {
-    const wrapper = wrapperOf.get(Reflect.getOwnPropertyDescriptor(holder, key)?.value);
-    if (wrapper) Reflect.defineProperty(holder, key, { value: wrapper });
-  }
-}
-
-function overrideWith(replacement: unknown, original: unknown): Override {
-  let getter: (() => unknown) | undefined;
-  return (descriptor) => {
-    const { get } = descriptor;
-    if (!get) return descriptor.value === original ? { ...descriptor, value: replacement } : descriptor;
-    // The binding stays live.
-    getter ??= function (this: unknown) {
-      const value: unknown = get.call(this);
-      return value === original ? replacement : value;
-    };
-    return { ...descriptor, get: getter };
-  };
-}
-
-/** Patches the members of `holder` that `plan` lists, each under its names. Gives `holder`, or a stand-in for it. */
-export function patchKeys(
-  holder: object,
-  plan: Iterable<readonly [string, readonly KnownName[], boolean]>,
-  patching: Patching,
-): object {
+/** Patches the members of `holder` that are wanted. Gives `holder`, or a stand-in for it. */
+export function patchKeys(holder: object, wanted: Iterable<Wanted>, patching: Patching): object {
   const overrides = new Map<PropertyKey, Override>();
-  const owners = ownersOf(holder);
+  // A stand-in would be the wrong `this` for anything that has private state, and nobody would get a built-in's.
+  const mayHaveStandIn = isPlainObject(holder) && patching.opened.place.file !== undefined;
   let hasChanged = false;
-  for (const [key, given, isNamed] of plan) {
-    const owner = owners.find((candidate) => Object.hasOwn(candidate, key));
-    const descriptor = owner && Reflect.getOwnPropertyDescriptor(owner, key);
-    if (!descriptor || (!isNamed && !('value' in descriptor) && !(descriptor.get && isPlainGetter(descriptor.get))))
-      continue;
+  for (const [key, given, isNamed] of wanted) {
+    const member = findMember(holder, key, isNamed);
+    if (!member) continue;
+    const { owner, descriptor, value } = member;
     const names = owner === holder ? given : given.map((name) => ({ ...name, heir: holder }));
-    const value = read(holder, key);
     const replacement = patchValue(value, names, patching);
     if (Object.is(replacement, value)) continue;
     hasChanged = true;
     const override = overrideWith(replacement, value);
     if (Reflect.defineProperty(owner, key, override(descriptor))) continue;
-    // A stand-in would be the wrong `this` for anything that has private state.
-    if (
-      owner === holder &&
-      isPlainObject(holder) &&
-      patching.opened.place.file &&
-      names[0]?.segments.at(-2) !== PROTOTYPE
-    )
-      overrides.set(key, override);
+    if (mayHaveStandIn && names[0]?.segments.at(-2) !== PROTOTYPE) overrides.set(key, override);
     else noteObstacle(names, 'read-only', patching);
   }
   if (hasChanged) replaceAliases(holder);
-  if (overrides.size === 0) return holder;
-  const standIn = mirror(holder, {}, overrides);
-  disguise(standIn, holder);
-  return standIn;
-}
-
-function read(holder: object, key: string): unknown {
-  try {
-    return Reflect.get(holder, key);
-  } catch {
-    return undefined;
-  }
+  return overrides.size === 0 ? holder : standInFor(holder, overrides);
 }
 
 export function patchMembers(holder: object, names: readonly KnownName[], patching: Patching): object {

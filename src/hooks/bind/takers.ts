@@ -5,8 +5,9 @@ import { wrapFresh } from '../../call/wrap';
 import type { HolderSite, Manifest, NamedSite } from '../../source/manifest';
 import { plainName } from '../../source/names';
 import type { OpenFile } from './open-file';
-import { patchValue, wrapOnce } from './patch';
-import { type KnownName, addNames, makeTraced, matchesOf, tracedOf } from './traced';
+import { patchValue } from './patch';
+import { type KnownName, addNames, makeTraced, matchesOf } from './traced';
+import { tracedOf, wrapOnce } from './wrappers';
 
 export type Taker = (value: unknown) => unknown;
 

@@ -23,9 +23,6 @@ export interface Match {
   readonly shownAs: string;
 }
 
-/** Every wrapper, so that a function that is reached again gets more names and never a second wrapper. */
-export const tracedOf = new WeakMap<object, Traced>();
-
 /** The rules in force that match one of `names`, in the order of the config, each with the first name that it matches. */
 export function matchesOf(names: readonly KnownName[]): Match[] {
   const matches: Match[] = [];

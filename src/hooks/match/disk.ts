@@ -47,16 +47,36 @@ export function filesNamed(name: string): string[] {
 
 export const inNodeModules = (file: string): boolean => /(^|[\\/])node_modules([\\/]|$)/.test(file);
 
+const isEntered = (entry: fs.Dirent, entersNodeModules: boolean): boolean =>
+  entry.name !== '.git' && (entersNodeModules || entry.name !== 'node_modules');
+
 /** The source files below `folder`. */
 export function* sourceFilesIn(folder: string, entersNodeModules = false): Generator<string> {
   for (const entry of entriesOf(folder)) {
     const file = path.join(folder, entry.name);
     if (!entry.isDirectory()) {
       if (SOURCE_FILE.test(file) && !/\.d\.[cm]?ts$/.test(file)) yield file;
-    } else if (entry.name !== '.git' && (entersNodeModules || entry.name !== 'node_modules')) {
+    } else if (isEntered(entry, entersNodeModules)) {
       yield* sourceFilesIn(file, entersNodeModules);
     }
   }
+}
+
+const MOST_FOLDERS_SEARCHED = 500;
+
+/** The symlinks below `top`, each with its real path. The search is at start-up, so it is bounded, nearest first. */
+export function linksIn(top: string, entersNodeModules: boolean): Map<string, string> {
+  const links = new Map<string, string>();
+  const folders = [top];
+  for (const folder of folders) {
+    for (const entry of entriesOf(folder)) {
+      if (entry.isFile() || !isEntered(entry, entersNodeModules)) continue;
+      const file = path.join(folder, entry.name);
+      if (entry.isSymbolicLink()) links.set(file, realPath(file));
+      else if (folders.length < MOST_FOLDERS_SEARCHED) folders.push(file);
+    }
+  }
+  return links;
 }
 
 /** `folder` and the folders above it. */

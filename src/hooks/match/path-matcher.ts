@@ -1,6 +1,16 @@
 import path from 'node:path';
 import type picomatch from 'picomatch';
-import { SOURCE_FILE, TYPESCRIPT_FILE, exists, filesNamed, inNodeModules, realPath, sourceFilesIn } from './disk';
+import {
+  SOURCE_FILE,
+  TYPESCRIPT_FILE,
+  exists,
+  filesNamed,
+  inNodeModules,
+  isFile,
+  linksIn,
+  realPath,
+  sourceFilesIn,
+} from './disk';
 
 /** A `path` of the config, or the `name` of a file in a package. */
 export interface PathMatcher {
@@ -16,6 +26,9 @@ const GLOB_SIGNS = /[*?[\]{}()!]/;
 
 const withSlashes = (file: string): string => file.replaceAll(path.sep, '/');
 const withoutExtension = (file: string): string => file.replace(SOURCE_FILE, '');
+
+const isWithin = (file: string, place: string): boolean =>
+  file === place || file.startsWith(path.join(place, path.sep));
 
 function compileGlob(written: string, base: string): Pick<PathMatcher, 'matches' | 'files'> {
   // A folder that exists is never read as a glob, whatever is in its name.
@@ -36,16 +49,30 @@ function compileGlob(written: string, base: string): Pick<PathMatcher, 'matches'
   const fits = (require('picomatch') as typeof picomatch)(glob, { dot: true });
   const entersNodeModules = glob.includes('node_modules');
 
-  const matches = (file: string): boolean =>
+  const fitsAsNamed = (file: string): boolean =>
     prefixes.some((prefix) => {
       if (!file.startsWith(prefix)) return false;
       const rest = withSlashes(file.slice(prefix.length));
       return (entersNodeModules || !inNodeModules(rest)) && (fits(rest) || fits(withoutExtension(rest)));
     });
+
+  // Node knows a file by its real path, and the glob may reach it through a link. One that leads up would take in all.
+  let found: Map<string, string> | undefined;
+  const links = (): Map<string, string> =>
+    (found ??= new Map([...linksIn(folder, entersNodeModules)].filter(([, real]) => !isWithin(folder, real))));
+  const fitsByLink = (file: string): boolean =>
+    (entersNodeModules || !inNodeModules(file)) &&
+    [...links()].some(([link, real]) => isWithin(file, real) && fitsAsNamed(link + file.slice(real.length)));
+
   return {
-    matches,
+    matches: (file) => fitsAsNamed(file) || fitsByLink(file),
     *files() {
-      for (const file of sourceFilesIn(folder, entersNodeModules)) if (matches(file)) yield file;
+      for (const file of sourceFilesIn(folder, entersNodeModules))
+        if (fitsAsNamed(file) && !links().has(file)) yield file;
+      for (const real of links().values()) {
+        for (const file of isFile(real) ? [real] : sourceFilesIn(real, entersNodeModules))
+          if (SOURCE_FILE.test(file) && fitsByLink(file)) yield file;
+      }
     },
   };
 }

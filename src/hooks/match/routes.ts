@@ -1,6 +1,6 @@
 // Follows re-exports, so that a function is wrapped where it is declared, under the name that a rule has for it.
 import { sees } from '../../source/choose';
-import { type FunctionName, matchName, nextSegments } from '../../source/names';
+import { type FunctionName, PROTOTYPE, matchName, nextSegments } from '../../source/names';
 import type { Outline } from '../../source/outline';
 import { resolveImport } from './resolve-import';
 import type { Targets } from './targets';
@@ -35,18 +35,28 @@ export function renamedBy({ via, local, as, hidden }: Route, name: FunctionName)
   const [first = '', ...rest] = name.segments;
   if (!name.exported || (local === undefined ? hidden.includes(first) : first !== local)) return [];
   const segments = [...as, ...(local === undefined ? name.segments : rest)];
+  if (segments[0] === PROTOTYPE) return [];
   const literal = name.literal?.map((place) => place + segments.length - name.segments.length);
   return [{ segments, exported: true, literal, via }];
 }
 
 export function makeRoutes(targets: Targets, readOutline: ReadOutline): Routes {
   const routes = new Map<string, Route[]>();
+  const exportNames = new Map<string, readonly string[]>();
   const prepared = new Set<unknown>();
   const to = (file: string): Route[] => routes.get(file) ?? [];
-  const namesFor = (file: string, name: FunctionName): FunctionName[] => [
-    name,
-    ...to(file).flatMap((route) => renamedBy(route, name)),
-  ];
+
+  /** A package's ES build has as members of `default` what its CommonJS build exports. A named export comes first. */
+  function asMemberOfDefault(via: string, name: FunctionName): FunctionName[] {
+    const [first, member = ''] = name.segments;
+    if (first !== 'default' || targets.select(via).every(({ own }) => own)) return [];
+    return exportNames.get(via)?.includes(member) ? [] : renamedBy({ via, local: first, as: [], hidden: [] }, name);
+  }
+
+  function namesFor(file: string, name: FunctionName): FunctionName[] {
+    const names = [name, ...to(file).flatMap((route) => renamedBy(route, name))];
+    return [...names, ...names.flatMap((each) => asMemberOfDefault(each.via ?? file, each))];
+  }
 
   /** A wildcard over a glob finds each function in its own file. */
   const selectorsOf = (via: string): ReturnType<Targets['select']> =>
@@ -84,6 +94,7 @@ export function makeRoutes(targets: Targets, readOutline: ReadOutline): Routes {
     const isNamed = selectorsOf(file).length > 0;
     const outline = given ?? readOutline(file, (text) => isNamed || wants(file, text));
     if (!outline) return;
+    if (isNamed) exportNames.set(file, outline.exportNames);
     for (const [{ link, binding }, names] of outline.named) {
       // An import of an ES module is no place to wrap anything. A `require` is one, and needs no route.
       if (!link || (binding && given)) continue;
