@@ -27,6 +27,7 @@ export interface Call extends Scope {
   ended: boolean;
 }
 
+const { apply } = Reflect;
 const { isPrototypeOf } = Object.prototype;
 
 /** Whether a call of `site` needs no attention now. This is all that an idle function pays for. */
@@ -78,7 +79,7 @@ export function prepare(site: Site, self: unknown, args: readonly unknown[]): Ca
       return call;
     }
   } catch (error) {
-    reportFault(site.plans[0], error);
+    reportFault(site.edition === edition.number ? site.plans[0] : undefined, error);
   } finally {
     ownWork.depth--;
   }
@@ -116,41 +117,63 @@ export function start(call: Call): void {
 /** Calls `fn` with the call's span active. What `fn` throws passes through. */
 export function runInside(call: Call, fn: AnyFunction, self: unknown, args: readonly unknown[]): unknown {
   const { context } = call;
-  return context === undefined ? Reflect.apply(fn, self, args) : call.plan.telemetry.runIn(context, fn, self, args);
+  return context === undefined ? apply(fn, self, args) : call.plan.telemetry.runIn(context, fn, self, args);
+}
+
+/** Whether anything is recorded of how a started call ends. If not, what it returns need not be watched. */
+export function needsOutcome({ plan, span, context }: Call): boolean {
+  if (plan.meter !== undefined) return true;
+  return context === undefined ? span !== undefined && plan.endAttributes.length > 0 : isRecording(span);
+}
+
+function isRecording(span: Span | undefined): span is Span {
+  try {
+    return span !== undefined && span.isRecording();
+  } catch {
+    // The span may be of the app's making.
+    return false;
+  }
+}
+
+function recordEnd(call: Call, threw: boolean): void {
+  const { plan, span } = call;
+  const recording = isRecording(span) ? span : undefined;
+  if (recording === undefined && plan.meter === undefined) return;
+  const late = readInto(undefined, plan.endAttributes, call);
+  const outcome = judge(plan, call, threw);
+  const seconds = plan.meter === undefined ? 0 : (now() - call.startedAt) / 1000;
+  if (late !== undefined) recording?.setAttributes(late);
+  if (recording && call.context && outcome) recordOutcome(recording, outcome, plan.redactor);
+  plan.meter?.(call, { ...call.attributes, ...late }, seconds, outcome?.errorType);
 }
 
 /** Ends the call with its result, or with what it threw. Only the first end counts. */
 export function end(call: Call, threw: boolean, value: unknown): void {
   if (call.ended) return;
   call.ended = true;
-  const { plan, span } = call;
+  if (threw) call.error = value;
+  else call.result = value;
   ownWork.depth++;
   try {
-    if (threw) call.error = value;
-    else call.result = value;
-    const isRecording = span !== undefined && span.isRecording();
-    const ownsSpan = call.context !== undefined;
-    if (isRecording || plan.meter !== undefined) {
-      const late = readInto(undefined, plan.endAttributes, call);
-      const outcome = threw || plan.rule.status.length > 0 ? judge(plan, call, threw) : undefined;
-      plan.meter?.(call, { ...call.attributes, ...late }, (now() - call.startedAt) / 1000, outcome?.errorType);
-      if (isRecording && late !== undefined) span.setAttributes(late);
-      if (isRecording && ownsSpan && outcome !== undefined) recordOutcome(span, outcome, plan.redactor);
+    try {
+      if (threw || call.plan.readsEnd) recordEnd(call, threw);
+    } finally {
+      if (call.context !== undefined) call.span?.end();
     }
-    if (ownsSpan) span?.end();
   } catch (error) {
-    reportFault(plan, error);
+    reportFault(call.plan, error);
   } finally {
     ownWork.depth--;
   }
 }
 
+/** A full stack is no fault of ours, and the app meets it by itself. */
 export function reportFault(plan: Plan | undefined, error: unknown): void {
   try {
-    if (plan) plan.fault(error);
-    else
-      warn(`a function runs untraced, because its rules could not be applied: ${reasonOf(error)}. Please report this.`);
+    if (reasonOf(error) === 'Maximum call stack size exceeded') return;
+    if (plan) return plan.fault(error);
+    warn(`a function runs untraced, because its rules could not be applied: ${reasonOf(error)}. Please report this.`);
   } catch {
-    // The stack is full. The app meets that by itself.
+    // There is no room even to ask.
   }
 }

@@ -1,10 +1,15 @@
-import { type AnyFunction, type Call, end } from './call';
+import { type AnyFunction, type Call, end, needsOutcome } from './call';
 import { disguise } from './disguise';
 
-/** The call's arguments, with a last function that ends the call. With no function among them, `call.args` itself. */
+const { apply } = Reflect;
+
+/** The place of the call's last function argument, or -1. */
+export const callbackIndex = ({ args }: Call): number => args.findLastIndex((arg) => typeof arg === 'function');
+
+/** The call's arguments, with a last function that ends the call. Where none is to do so, `call.args` itself. */
 export function withCallback(call: Call): readonly unknown[] {
-  const index = call.args.findLastIndex((arg) => typeof arg === 'function');
-  if (index < 0) return call.args;
+  const index = callbackIndex(call);
+  if (index < 0 || (call.context === undefined && !needsOutcome(call))) return call.args;
 
   const callback = call.args[index] as AnyFunction;
   const ending = new Proxy(callback, {
@@ -12,7 +17,7 @@ export function withCallback(call: Call): readonly unknown[] {
       const [error, result] = args;
       end(call, Boolean(error), error || result);
       const { parent, plan } = call;
-      return parent ? plan.telemetry.runIn(parent, callback, self, args) : Reflect.apply(callback, self, args);
+      return parent ? plan.telemetry.runIn(parent, callback, self, args) : apply(callback, self, args);
     },
   });
   disguise(ending, callback);

@@ -1,8 +1,13 @@
 // A few built-ins read a function's insides, which no wrapper can imitate. They are taught to look at the original.
 import { syncBuiltinESMExports } from 'node:module';
-import { types } from 'node:util';
+import util, { types } from 'node:util';
 import { withoutInsertions } from '../base/rewrite-marks';
 import type { AnyFunction } from './call';
+import { NativePromise } from './native-promise';
+import { noteTake, withoutTaking } from './promise-spy';
+
+const { apply } = Reflect;
+const { isPromise } = types;
 
 const originals = new WeakMap<object, object>();
 
@@ -32,10 +37,29 @@ export function replaceMethod(holder: object, key: string, replace: (original: A
   const replacement = replace(original);
   const { method } = {
     method(this: unknown, ...args: unknown[]): unknown {
-      return Reflect.apply(replacement, this, args);
+      return apply(replacement, this, args);
     },
   };
   Reflect.set(holder, key, imitate(method, original));
+}
+
+/** Two built-ins would mislead the spies on promises. */
+function assistSpies(): void {
+  // This one reads `constructor` as `await` does, but leaves a rejection unhandled.
+  replaceMethod(
+    NativePromise,
+    'resolve',
+    (resolve) =>
+      function (value) {
+        return withoutTaking(value, resolve, this, [value]);
+      },
+  );
+  // This one handles a rejection and reads nothing.
+  if (!('markPromiseAsHandled' in util)) return;
+  replaceMethod(util, 'markPromiseAsHandled', (mark) => (value) => {
+    if (isPromise(value)) noteTake(value);
+    return mark(value);
+  });
 }
 
 export function installDisguises(): void {
@@ -44,11 +68,12 @@ export function installDisguises(): void {
     'toString',
     (toString) =>
       function () {
-        return withoutInsertions(toString.call(originalOf(this)) as string);
+        return withoutInsertions(apply(toString, originalOf(this), []) as string);
       },
   );
   for (const key of ['isAsyncFunction', 'isGeneratorFunction', 'isProxy', 'isModuleNamespaceObject']) {
     replaceMethod(types, key, (test) => (value) => test(originalOf(value)));
   }
+  assistSpies();
   syncBuiltinESMExports();
 }

@@ -1,5 +1,8 @@
 // What can be said of a thrown value, whatever it is, without changing it and without throwing.
+import { types } from 'node:util';
 import { peekStack } from './peek-stack';
+
+const { isNativeError } = types;
 
 export interface ErrorFacts {
   readonly type: string;
@@ -10,7 +13,16 @@ export interface ErrorFacts {
 
 export const UNKNOWN_TYPE = '_OTHER';
 
-export const isObject = (value: unknown): value is object => Object(value) === value;
+export const isObject = (value: unknown): value is object =>
+  typeof value === 'object' ? value !== null : typeof value === 'function';
+
+export function isError(value: unknown): value is Error {
+  try {
+    return isNativeError(value) || value instanceof Error;
+  } catch {
+    return false;
+  }
+}
 
 export function propertyOf(value: unknown, key: string): unknown {
   try {

@@ -1,5 +1,7 @@
 import { inspect } from 'node:util';
 
+const hasInstance = Function.prototype[Symbol.hasInstance];
+
 /** Changes how a property of the original looks from outside. */
 export type Override = (descriptor: PropertyDescriptor) => PropertyDescriptor;
 
@@ -13,13 +15,18 @@ export function mirror<T extends object>(original: T, shadow: T, overrides?: Rea
   // util.inspect looks past a proxy, at its target.
   Object.defineProperty(shadow, inspect.custom, { value: () => original, configurable: true });
 
+  // What a proxy has once shown as frozen must stay, though V8 changes `caller` and `arguments` of a running function.
+  let frozen: Map<PropertyKey, PropertyDescriptor> | undefined;
+
   const describe = (key: PropertyKey): PropertyDescriptor | undefined => {
+    if (frozen?.has(key)) return frozen.get(key);
     const own = Reflect.getOwnPropertyDescriptor(original, key);
     const descriptor = own && (overrides?.get(key)?.(own) ?? own);
     if (!descriptor) {
       if (key !== inspect.custom) Reflect.deleteProperty(shadow, key);
     } else if (!descriptor.configurable || !Reflect.isExtensible(shadow)) {
       Reflect.defineProperty(shadow, key, descriptor);
+      if (!descriptor.configurable && descriptor.writable === false) (frozen ??= new Map()).set(key, descriptor);
     }
     return descriptor;
   };
@@ -40,14 +47,21 @@ export function mirror<T extends object>(original: T, shadow: T, overrides?: Rea
 
   const standIn: T = new Proxy(shadow, {
     get(_, key, receiver) {
-      const overridden = overrides?.has(key) ? describe(key) : undefined;
-      if (!overridden) return Reflect.get(original, key, inward(receiver));
-      return overridden.get ? overridden.get.call(inward(receiver)) : overridden.value;
+      const shown = overrides?.has(key) || frozen?.has(key) ? describe(key) : undefined;
+      if (shown) return shown.get ? shown.get.call(inward(receiver)) : shown.value;
+      const value: unknown = Reflect.get(original, key, inward(receiver));
+      // `instanceof` looks inside a bound function for its target.
+      const isForBound = value === hasInstance && receiver === standIn && !Object.hasOwn(original, 'prototype');
+      return isForBound ? hasInstance.bind(original) : value;
     },
     set: (_, key, value, receiver) => Reflect.set(original, key, value, inward(receiver)),
     has: (_, key) => after(key, Reflect.has(original, key)),
     deleteProperty: (_, key) => after(key, Reflect.deleteProperty(original, key)),
-    defineProperty: (_, key, descriptor) => after(key, Reflect.defineProperty(original, key, descriptor)),
+    defineProperty(_, key, descriptor) {
+      if (after(key, Reflect.defineProperty(original, key, descriptor))) return true;
+      // A fixed property may be defined again as it looks from outside.
+      return describe(key)?.configurable === false && Reflect.defineProperty(shadow, key, descriptor);
+    },
     getOwnPropertyDescriptor: (_, key) => describe(key),
     ownKeys() {
       if (!Reflect.isExtensible(shadow)) Reflect.ownKeys(shadow).forEach(describe);

@@ -46,7 +46,7 @@ function apply(entry: StatusRule, scope: Scope, threw: boolean, kind: SpanKind):
 export function judge({ rule, redactor }: Plan, scope: Scope, threw: boolean): Outcome | undefined {
   let outcome: Outcome | undefined;
   for (const entry of rule.status) outcome ??= apply(entry, scope, threw, rule.spanKind);
-  if (outcome?.code !== undefined && outcome.code !== SpanStatusCode.ERROR) return outcome;
+  if (outcome !== undefined && outcome.code !== SpanStatusCode.ERROR) return outcome;
   if (!threw) return outcome && { errorType: UNKNOWN_TYPE, ...outcome };
   const errorType = String(redactor.attribute('error.type', errorTypeOf(scope.error)));
   return { ...outcome, code: SpanStatusCode.ERROR, errorType, thrown: { value: scope.error } };

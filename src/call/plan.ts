@@ -19,6 +19,8 @@ export interface Plan {
   readonly name: string;
   readonly startAttributes: readonly Attribute[];
   readonly endAttributes: readonly Attribute[];
+  /** Whether a call that does not throw has more to record at its end than the time. */
+  readonly readsEnd: boolean;
   readonly admits: (() => boolean) | undefined;
   readonly meter: Meter | undefined;
   /** Reports a failure of ours under this rule, the first time only. */
@@ -32,6 +34,7 @@ export function makePlan({ rule, session, name, heir }: Choice, place: Place): P
   const { redactor } = config;
   const redacted = (attributes: Attributes): Attributes => redactAll(attributes, redactor);
   const identity = { 'code.function.name': name.replace('.prototype.', '.') };
+  const endAttributes = rule.attributes.filter(({ atEnd }) => atEnd);
 
   return {
     rule,
@@ -44,15 +47,16 @@ export function makePlan({ rule, session, name, heir }: Choice, place: Place): P
     },
     name: typeof rule.spanName === 'string' ? rule.spanName : redactor.spanName(name),
     startAttributes: rule.attributes.filter(({ atEnd }) => !atEnd),
-    endAttributes: rule.attributes.filter(({ atEnd }) => atEnd),
+    endAttributes,
+    readsEnd: endAttributes.length > 0 || rule.status.length > 0 || rule.metrics !== undefined,
     admits: rule.maxPerSecond === undefined ? undefined : rateLimit(rule.maxPerSecond, 1000).take,
     meter: rule.metrics && makeMeter(rule.metrics, redacted({ ...identity, 'nocode.module': place.module }), telemetry),
     fault(error) {
       if (faulted.has(rule)) return;
       faulted.add(rule);
       warn(
-        `a call of "${name}" lost its span (${config.label}, ${rule.place}): ${reasonOf(error)}. ` +
-          'The call itself ran as usual. If spans stay missing, set "enabled": false on the rule and report this.',
+        `a call of "${name}" was not recorded in full (${config.label}, ${rule.place}): ${reasonOf(error)}. ` +
+          "The call itself ran as usual. Check the processors of the app's SDK if it has one, or else report this.",
       );
     },
   };

@@ -8,26 +8,26 @@ import { traceSync } from './trace-sync';
 
 const { apply, construct } = Reflect;
 
-function callTraced(site: Site, fn: AnyFunction, self: unknown, args: unknown[]): unknown {
-  const call = prepare(site, self, args);
-  return call === undefined ? apply(fn, self, args) : traceSync(site, call, fn, self);
-}
-
 function methodShell(fn: AnyFunction, site: Site): AnyFunction {
   return {
     traced(this: unknown, ...args: unknown[]): unknown {
-      return isIdle(site) ? apply(fn, this, args) : callTraced(site, fn, this, args);
+      const call = isIdle(site) ? undefined : prepare(site, this, args);
+      return call === undefined ? apply(fn, this, args) : traceSync(site, call, fn, this);
     },
   }.traced;
+}
+
+function builderOf(fn: AnyFunction, newTarget: AnyFunction): AnyFunction {
+  return (...args) => construct(fn, args, newTarget);
 }
 
 /** `newTargetFor` gives what the function's own code knows as `new.target`. */
 function constructorShell(fn: AnyFunction, site: Site, newTargetFor: (outer: AnyFunction) => AnyFunction): AnyFunction {
   return function traced(this: unknown, ...args: unknown[]): unknown {
-    if (new.target === undefined) return isIdle(site) ? apply(fn, this, args) : callTraced(site, fn, this, args);
-    const newTarget = newTargetFor(new.target);
-    const build = (...given: unknown[]): unknown => construct(fn, given, newTarget);
-    return isIdle(site) ? build(...args) : callTraced(site, build, undefined, args);
+    const target = new.target === undefined ? fn : builderOf(fn, newTargetFor(new.target));
+    const self = new.target === undefined ? this : undefined;
+    const call = isIdle(site) ? undefined : prepare(site, self, args);
+    return call === undefined ? apply(target, self, args) : traceSync(site, call, target, self);
   };
 }
 

@@ -37,12 +37,12 @@ export function makeSite(place: Place, choices: () => readonly Choice[]): Site {
 }
 
 export function refreshPlans(site: Site): void {
-  site.edition = edition.number;
-  site.plans = [];
   const choices = site.choices();
   const named = choices.filter(({ rule }) => !rule.methodName.includes('*'));
   const wildcards = named.every(({ rule }) => rule.enabled) ? choices.filter((choice) => !named.includes(choice)) : [];
   site.plans = [...named, ...wildcards]
     .filter(({ rule }) => rule.enabled)
     .map((choice) => makePlan(choice, site.place));
+  // Last, so that a first call on a full stack does not leave the function idle for good.
+  site.edition = edition.number;
 }

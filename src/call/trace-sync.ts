@@ -1,51 +1,59 @@
 import { types } from 'node:util';
-import { type AnyFunction, type Call, end, reportFault, runInside, start } from './call';
+import { type AnyFunction, type Call, end, needsOutcome, reportFault, start } from './call';
 import { withCallback } from './callback';
 import { isObject, propertyOf } from './error-facts';
-import { startSpying, stopSpying } from './promise-spy';
+import { NativePromise, nativeThen } from './native-promise';
+import { spiedCalls, startSpying, stopSpying } from './new-promises';
 import type { Site } from './site';
-import { watchOnceTaken, watchPromise } from './watch-promise';
+import { watchPromise } from './watch-promise';
 
+const { apply } = Reflect;
 const { isPromise } = types;
 
 /** Traces a call of a function that is neither `async` nor a generator. */
 export function traceSync(site: Site, call: Call, fn: AnyFunction, self: unknown): unknown {
   start(call);
-  const { endOn } = call.plan.rule;
+  const { context, plan } = call;
+  const { endOn } = plan.rule;
   const args = endOn === 'callback' ? withCallback(call) : call.args;
   const endsOnCallback = args !== call.args;
-  // The spy costs about as much as the span, so it serves a function's first call and functions that return promises.
-  const spying = site.expectsPromise && endOn !== 'return' && !endsOnCallback;
-  if (spying) startSpying();
+  // The spies cost about as much as the span, so they serve a function's first call and functions that return promises.
+  const isSpiedOn = site.expectsPromise && endOn !== 'return' && !endsOnCallback && needsOutcome(call);
+  if (isSpiedOn) spiedCalls.depth++;
   try {
-    const result = runInside(call, fn, self, args);
+    if (isSpiedOn) startSpying();
+    // In place, because each frame of ours pushes one of the app's out of an error's stack.
+    const result = context === undefined ? apply(fn, self, args) : plan.telemetry.runIn(context, fn, self, args);
     if (endsOnCallback) return result;
     site.expectsPromise = site.hasReturnedPromise;
     if (endOn === 'return' || !isObject(result)) end(call, false, result);
-    else endWithObject(site, call, result, spying);
+    else endWithObject(site, call, result, isSpiedOn);
     return result;
   } catch (error) {
     end(call, true, error);
     throw error;
   } finally {
-    if (spying) stopSpying();
+    if (isSpiedOn && --spiedCalls.depth === 0) stopSpying();
   }
+}
+
+/** The `then` of a thenable that the rule asks to wait for. A subclass of Promise may have a lazy one of its own. */
+function foreignThen({ plan }: Call, result: object): AnyFunction | undefined {
+  // Calling then() starts a Knex query, so it is done only on request.
+  const then = plan.rule.endOn === 'thenable' && propertyOf(result, 'then');
+  if (typeof then !== 'function') return undefined;
+  const isForeign = !isPromise(result) || (result instanceof NativePromise && then !== nativeThen);
+  return isForeign ? (then as AnyFunction) : undefined;
 }
 
 function endWithObject(site: Site, call: Call, result: object, wasSpiedOn: boolean): void {
   try {
-    if (isPromise(result)) {
-      site.expectsPromise = site.hasReturnedPromise = true;
-      return wasSpiedOn ? watchPromise(call, result) : watchOnceTaken(call, result);
-    }
-    // Calling then() starts a Knex query, so other thenables are watched only on request.
-    const then = call.plan.rule.endOn === 'thenable' && propertyOf(result, 'then');
-    if (typeof then !== 'function') return end(call, false, result);
-    then.call(
-      result,
-      (value: unknown) => end(call, false, value),
-      (reason: unknown) => end(call, true, reason),
-    );
+    const then = foreignThen(call, result);
+    const isNative = then === undefined && isPromise(result);
+    if (isNative) site.expectsPromise = site.hasReturnedPromise = true;
+    if ((!isNative && then === undefined) || !needsOutcome(call)) end(call, false, result);
+    else if (then === undefined) watchPromise(call, result as Promise<unknown>, wasSpiedOn);
+    else apply(then, result, [(value: unknown) => end(call, false, value), (why: unknown) => end(call, true, why)]);
   } catch (error) {
     reportFault(call.plan, error);
     end(call, false, undefined);

@@ -19,6 +19,8 @@ function takeOverPrototype(fn: AnyFunction, wrapper: AnyFunction): void {
 /** Wraps a function that other code may hold too. Whatever either side does to its properties, the other sees. */
 export function wrapShared(fn: AnyFunction, site: Site): AnyFunction {
   const shell = makeShell(fn, site, (newTarget) => (newTarget === wrapper ? fn : newTarget));
+  // For stack traces and console.dir, which look past the proxy.
+  Reflect.defineProperty(shell, 'name', { value: Reflect.getOwnPropertyDescriptor(fn, 'name')?.value });
   const wrapper: AnyFunction = mirror(fn, fitsPrototype(shell, fn) ? shell : withoutPrototype(shell));
   disguise(wrapper, fn);
   takeOverPrototype(fn, wrapper);

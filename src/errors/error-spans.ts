@@ -18,6 +18,7 @@ const WINDOW_SECONDS = 30;
 const ORIGIN: SpanOrigin = { kind: SpanKind.INTERNAL, attributes: { component: 'error', error: true } };
 
 const limits = new Map<ErrorSpanName, RateLimit>();
+const lost = new Set<ErrorSpanName>();
 let isRecording = false;
 
 export const reportOf = (error: unknown, context?: unknown): Report => ({ error, facts: factsOf(error), context });
@@ -27,8 +28,11 @@ function writeSpan({ config, telemetry }: Session, name: ErrorSpanName, { error,
   const attributes = { ...contextAttributes(context, redactor), ...redactAll(browserAttributes(facts), redactor) };
   const time = wallTime();
   const span = telemetry.startSpan(ORIGIN, name, attributes, telemetry.activeContext(), time);
-  recordFailure(span, error, facts, redactor, { time });
-  span.end(time);
+  try {
+    if (span.isRecording()) recordFailure(span, error, facts, redactor, { time });
+  } finally {
+    span.end(time);
+  }
 }
 
 function browserAttributes({ message, type, stack }: ErrorFacts): Record<string, string | undefined> {
@@ -50,6 +54,15 @@ function record(session: Session, name: ErrorSpanName, makeReport: () => Report)
   if (report && limit.take()) writeSpan(session, name, report);
 }
 
+function warnOfLoss(name: ErrorSpanName, error: unknown): void {
+  if (lost.has(name)) return;
+  lost.add(name);
+  warn(
+    `the span for a "${name}" error was lost: ${reasonOf(error)}. The app is not affected. ` +
+      "Check the processors of the app's SDK if it has one, or else report this.",
+  );
+}
+
 /** Never throws. An error that is reported while another is being recorded, as by `onError`, makes no span. */
 export function recordError(session: Session, name: ErrorSpanName, makeReport: () => Report): void {
   if (isRecording) return;
@@ -57,7 +70,7 @@ export function recordError(session: Session, name: ErrorSpanName, makeReport: (
   try {
     untraced(() => record(session, name, makeReport));
   } catch (error) {
-    warn(`the span for a "${name}" error was lost: ${reasonOf(error)}. The app is not affected. Please report this.`);
+    warnOfLoss(name, error);
   } finally {
     isRecording = false;
   }

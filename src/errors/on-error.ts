@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import { reasonOf, warn } from '../base/warn';
-import { type ErrorFacts, factsOf, isObject, propertyOf } from '../call/error-facts';
+import { type ErrorFacts, factsOf, isError, isObject, propertyOf } from '../call/error-facts';
 import type { Session } from '../call/session';
 
 export interface Report {
@@ -42,7 +42,7 @@ function copyOf({ error, facts }: Report): Error {
   const define = (key: string, value: unknown, enumerable = false): boolean =>
     Reflect.defineProperty(copy, key, { value, enumerable, writable: true, configurable: true });
   if (isObject(error)) {
-    if (error instanceof Error) Object.setPrototypeOf(copy, Object.getPrototypeOf(error));
+    if (isError(error)) Object.setPrototypeOf(copy, Object.getPrototypeOf(error));
     for (const key of Object.getOwnPropertyNames(error)) {
       if (key === 'stack') continue;
       const value = propertyOf(error, key);
@@ -50,10 +50,18 @@ function copyOf({ error, facts }: Report): Error {
     }
   }
   // Some classes serve these from private state, which a copy lacks.
-  define('name', error instanceof Error ? propertyOf(error, 'name') : facts.type);
+  define('name', isError(error) ? propertyOf(error, 'name') : facts.type);
   define('message', facts.message);
   define('stack', facts.stack);
   return copy;
+}
+
+/** A stack begins with the message, so what the hook takes out of the message must leave the stack too. */
+function withMessageInStack(facts: ErrorFacts, original: Report): ErrorFacts {
+  const { message, stack } = facts;
+  if (message === original.facts.message || stack === undefined || stack !== original.facts.stack) return facts;
+  const framesAt = stack.search(/\n\s+at /);
+  return { ...facts, stack: `${facts.type}: ${message}${framesAt < 0 ? '' : stack.slice(framesAt)}` };
 }
 
 function ask({ onError }: Hook, report: Report): Report | undefined {
@@ -65,8 +73,8 @@ function ask({ onError }: Hook, report: Report): Report | undefined {
     answer.catch(() => {});
     throw new Error('it returned a promise');
   }
-  const error = propertyOf(answer, 'error') ?? copy;
-  return { error: report.error, facts: factsOf(error), context: propertyOf(answer, 'context') ?? context };
+  const facts = withMessageInStack(factsOf(propertyOf(answer, 'error') ?? copy), report);
+  return { error: report.error, facts, context: propertyOf(answer, 'context') ?? context };
 }
 
 /** The report as the session's `onError` wants it recorded, or nothing if it is to be dropped. */

@@ -1,20 +1,26 @@
-import { format, types } from 'node:util';
+import { format } from 'node:util';
 import { replaceMethod } from '../call/disguise';
-import { factsOf } from '../call/error-facts';
+import { factsOf, isError } from '../call/error-facts';
 import type { Session } from '../call/session';
 import { recordError } from './error-spans';
 import type { Report } from './on-error';
 
-const isError = (value: unknown): boolean => types.isNativeError(value) || value instanceof Error;
+/** Node prints its own warnings, and console.trace, through console.error. */
+const FROM_NODE = new RegExp(String.raw`^(\(node:${process.pid}\) |Trace(: [^]*)?\n    at )`);
 
-/** Node prints its own warnings through console.error. */
-const isNodeWarning = ([first]: unknown[]): boolean =>
-  typeof first === 'string' && first.startsWith(`(node:${process.pid}) `);
+const isFromNode = ([first]: unknown[]): boolean => typeof first === 'string' && FROM_NODE.test(first);
+
+/** An error's stack has an attribute of its own, so the message takes its heading only. */
+function headingOf(error: Error): string {
+  const { type, message } = factsOf(error);
+  return message === '' ? type : `${type}: ${message}`;
+}
 
 function reportOfArguments(args: unknown[]): Report {
   const error = args.find(isError);
-  // An error's stack has an attribute of its own, so the message takes its first line only.
-  const message = format(...args.map((arg) => (isError(arg) ? Error.prototype.toString.call(arg) : arg)));
+  const parts = args.map((arg) => (isError(arg) ? headingOf(arg) : arg));
+  // A percent sign in the heading of an error is no placeholder.
+  const message = isError(args[0]) ? format('%s', ...parts) : format(...parts);
   const facts = error === undefined ? { type: 'String', stack: undefined } : factsOf(error);
   return { error: error ?? message, facts: { ...facts, message }, context: undefined };
 }
@@ -25,11 +31,13 @@ export function watchConsole(activeSession: () => Session | undefined): void {
     'error',
     (print) =>
       function (...args) {
+        // First, because formatting can run the app's code, and what is printed must not depend on ours.
+        const result = print.apply(this, args);
         const session = activeSession();
-        if (session?.config.errors.console && !isNodeWarning(args)) {
+        if (session?.config.errors.console && !isFromNode(args)) {
           recordError(session, 'console.error', () => reportOfArguments(args));
         }
-        return print.apply(this, args);
+        return result;
       },
   );
 }
