@@ -5,6 +5,7 @@ import { ownWork } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import type { Attribute } from '../config/types';
 import type { Scope } from '../values/scope';
+import { ensureRoom, nesting } from './nesting';
 import { judge, recordOutcome } from './outcome';
 import type { Plan } from './plan';
 import { edition } from './session';
@@ -117,7 +118,13 @@ export function start(call: Call): void {
 /** Calls `fn` with the call's span active. What `fn` throws passes through. */
 export function runInside(call: Call, fn: AnyFunction, self: unknown, args: readonly unknown[]): unknown {
   const { context } = call;
-  return context === undefined ? apply(fn, self, args) : call.plan.telemetry.runIn(context, fn, self, args);
+  nesting.depth++;
+  try {
+    ensureRoom();
+    return context === undefined ? apply(fn, self, args) : call.plan.telemetry.runIn(context, fn, self, args);
+  } finally {
+    nesting.depth--;
+  }
 }
 
 /** Whether anything is recorded of how a started call ends. If not, what it returns need not be watched. */

@@ -1,13 +1,11 @@
 // A few built-ins read a function's insides, which no wrapper can imitate. They are taught to look at the original.
 import { syncBuiltinESMExports } from 'node:module';
-import util, { types } from 'node:util';
+import { types } from 'node:util';
 import { withoutInsertions } from '../base/rewrite-marks';
 import type { AnyFunction } from './call';
-import { NativePromise } from './native-promise';
-import { noteTake, withoutTaking } from './promise-spy';
+import { SPY_AIDS } from './spy-aids';
 
 const { apply } = Reflect;
-const { isPromise } = types;
 
 const originals = new WeakMap<object, object>();
 
@@ -40,26 +38,7 @@ export function replaceMethod(holder: object, key: string, replace: (original: A
       return apply(replacement, this, args);
     },
   };
-  Reflect.set(holder, key, imitate(method, original));
-}
-
-/** Two built-ins would mislead the spies on promises. */
-function assistSpies(): void {
-  // This one reads `constructor` as `await` does, but leaves a rejection unhandled.
-  replaceMethod(
-    NativePromise,
-    'resolve',
-    (resolve) =>
-      function (value) {
-        return withoutTaking(value, resolve, this, [value]);
-      },
-  );
-  // This one handles a rejection and reads nothing.
-  if (!('markPromiseAsHandled' in util)) return;
-  replaceMethod(util, 'markPromiseAsHandled', (mark) => (value) => {
-    if (isPromise(value)) noteTake(value);
-    return mark(value);
-  });
+  Reflect.defineProperty(holder, key, { value: imitate(method, original), writable: true });
 }
 
 export function installDisguises(): void {
@@ -74,6 +53,6 @@ export function installDisguises(): void {
   for (const key of ['isAsyncFunction', 'isGeneratorFunction', 'isProxy', 'isModuleNamespaceObject']) {
     replaceMethod(types, key, (test) => (value) => test(originalOf(value)));
   }
-  assistSpies();
+  for (const [holder, key, replace] of SPY_AIDS) if (key in holder) replaceMethod(holder, key, replace);
   syncBuiltinESMExports();
 }

@@ -4,6 +4,7 @@ import { type AnyFunction, type Call, end, needsOutcome, runInside, start } from
 import { callbackIndex } from './callback';
 import { imitate } from './disguise';
 import { nativeThen } from './native-promise';
+import { rethrow } from './rethrow';
 import type { Site } from './site';
 import { traceSync } from './trace-sync';
 
@@ -37,7 +38,7 @@ function takeStep(generator: object, run: Run, step: AnyFunction, args: unknown[
   const onFailure = (error: unknown): never => {
     release(generator);
     end(call, true, error);
-    throw error;
+    rethrow(error);
   };
 
   run.isInStep = !isAsync;
@@ -51,6 +52,12 @@ function takeStep(generator: object, run: Run, step: AnyFunction, args: unknown[
   }
 }
 
+/** Gives false where the call is held back and nothing is recorded of it. */
+function startRun({ call }: Run): boolean {
+  start(call);
+  return call.context !== undefined || needsOutcome(call);
+}
+
 function makeTracedStep(step: AnyFunction, isNext: boolean): AnyFunction {
   const { traced } = {
     traced(this: unknown, ...args: unknown[]): unknown {
@@ -58,12 +65,8 @@ function makeTracedStep(step: AnyFunction, isNext: boolean): AnyFunction {
       const run = runs.get(generator);
       // A generator that is resumed from inside itself throws and lives on.
       if (run === undefined || run.isInStep) return apply(step, generator, args);
+      run.hasStarted ||= isNext && startRun(run);
       if (run.hasStarted) return takeStep(generator, run, step, args);
-      run.hasStarted = true;
-      if (isNext) start(run.call);
-      if (run.call.context !== undefined || (isNext && needsOutcome(run.call))) {
-        return takeStep(generator, run, step, args);
-      }
       release(generator);
       return apply(step, generator, args);
     },
@@ -94,7 +97,7 @@ export function traceGenerator(site: Site, call: Call, fn: AnyFunction, self: un
     // Parameters are taken apart at the call, before any step.
     start(call);
     end(call, true, error);
-    throw error;
+    rethrow(error);
   }
   runs.set(generator, { call, isAsync, hasStarted: false, isInStep: false });
   takeOverSteps(generator);

@@ -3,9 +3,11 @@ import { type AnyFunction, type Call, end, needsOutcome, reportFault, start } fr
 import { withCallback } from './callback';
 import { isObject, propertyOf } from './error-facts';
 import { NativePromise, nativeThen } from './native-promise';
+import { ensureRoom, nesting } from './nesting';
 import { spiedCalls, startSpying, stopSpying } from './new-promises';
+import { rethrow } from './rethrow';
 import type { Site } from './site';
-import { watchPromise } from './watch-promise';
+import { watchPromise, watchThenable } from './watch-promise';
 
 const { apply } = Reflect;
 const { isPromise } = types;
@@ -20,7 +22,9 @@ export function traceSync(site: Site, call: Call, fn: AnyFunction, self: unknown
   // The spies cost about as much as the span, so they serve a function's first call and functions that return promises.
   const isSpiedOn = site.expectsPromise && endOn !== 'return' && !endsOnCallback && needsOutcome(call);
   if (isSpiedOn) spiedCalls.depth++;
+  nesting.depth++;
   try {
+    ensureRoom();
     if (isSpiedOn) startSpying();
     // In place, because each frame of ours pushes one of the app's out of an error's stack.
     const result = context === undefined ? apply(fn, self, args) : plan.telemetry.runIn(context, fn, self, args);
@@ -31,8 +35,9 @@ export function traceSync(site: Site, call: Call, fn: AnyFunction, self: unknown
     return result;
   } catch (error) {
     end(call, true, error);
-    throw error;
+    rethrow(error);
   } finally {
+    nesting.depth--;
     if (isSpiedOn && --spiedCalls.depth === 0) stopSpying();
   }
 }
@@ -49,11 +54,11 @@ function foreignThen({ plan }: Call, result: object): AnyFunction | undefined {
 function endWithObject(site: Site, call: Call, result: object, wasSpiedOn: boolean): void {
   try {
     const then = foreignThen(call, result);
-    const isNative = then === undefined && isPromise(result);
-    if (isNative) site.expectsPromise = site.hasReturnedPromise = true;
-    if ((!isNative && then === undefined) || !needsOutcome(call)) end(call, false, result);
-    else if (then === undefined) watchPromise(call, result as Promise<unknown>, wasSpiedOn);
-    else apply(then, result, [(value: unknown) => end(call, false, value), (why: unknown) => end(call, true, why)]);
+    if (then !== undefined && needsOutcome(call)) return watchThenable(call, result, then);
+    if (!isPromise(result)) return end(call, false, result);
+    site.expectsPromise = site.hasReturnedPromise = true;
+    if (needsOutcome(call)) watchPromise(call, result, wasSpiedOn);
+    else end(call, false, result);
   } catch (error) {
     reportFault(call.plan, error);
     end(call, false, undefined);

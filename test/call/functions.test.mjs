@@ -6,13 +6,13 @@ const KINDS = ['sloppy', 'strict', 'arrow', 'method', 'declaredAsync', 'steps', 
 
 const LIB = `
   function sloppy(a, b) { return this; }
-  function strict(a, b = 1) { 'use strict'; return this; }
+  function strict(a) { 'use strict'; return this; }
   const arrow = (a) => a;
   const { method } = { method(a, b, c) {} };
   async function declaredAsync(a) {}
   function* steps(a) {}
   async function* asyncSteps(a) {}
-  const bound = sloppy.bind('self', 1);
+  const bound = (function target(a, b) {}).bind('self', 1);
   const native = Math.max;
   sloppy.version = 2;
   Object.defineProperty(arrow, 'hidden', { get: () => 'got', configurable: true });
@@ -44,8 +44,8 @@ describe.concurrent.for(WAYS)('functions of $way', ({ appWith }) => {
         console.log(Reflect.set(fn, 'late', 1), delete fn.length, 'length' in fn, Reflect.ownKeys(fn).sort(), Object.isSealed(fn));
         Object.freeze(fn);
         console.log(Object.isFrozen(fn), Reflect.set(fn, 'added', 9), { ...fn }, Reflect.setPrototypeOf(fn, null), fn.name);
-        // From Node 26 on, inspect marks a proxy, and a frozen one has no way to ask it not to.
-        if (${NODE_MAJOR < 26}) console.log(fn);
+        // A frozen proxy cannot tell inspect how to print it, which shows for generators and from Node 26 on.
+        if (${NODE_MAJOR < 26} && !/steps/i.test(name)) console.log(fn);
         fn(1);
       }`;
     const run = await runQuietly(appWith(LIB, app, KINDS));

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { SLEEP, WAYS, countsOf, expressions, named, runQuietly, traceApp } from './apps.mjs';
+import { WAYS, countsOf, expressions, named, runQuietly, traceApp } from './apps.mjs';
 
 const EVERY = [{ methodName: '*', attributes: expressions({ result: 'result' }) }];
 
@@ -46,7 +46,7 @@ describe.concurrent.for(WAYS)('generators of $way', ({ appWith }) => {
   });
 
   test('an async generator answers queued steps in order, and its span is active only inside it', async () => {
-    const lib = `${SLEEP}
+    const lib = `const { setTimeout: sleep } = require('timers/promises');
       exports.fetch = () => {}; exports.consume = () => {};
       exports.pages = async function* () { for (const n of [1, 2]) { await sleep(5); exports.fetch(); yield n; } return 'all'; };
       exports.left = async function* () { try { yield 1; } finally { await sleep(1); console.log('closed'); } };

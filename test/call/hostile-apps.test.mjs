@@ -6,17 +6,21 @@ describe.concurrent.for(WAYS)('a full stack in $way', ({ appWith }) => {
   test('the app gets its RangeError, and tracing goes on afterwards', async () => {
     const lib = `exports.plain = () => exports.plain() + 1;
       exports.promising = () => Promise.resolve().then(exports.promising());
+      exports.declared = async () => { await exports.declared(); };
       exports.atTheBrink = () => Promise.resolve();
       exports.outer = () => exports.inner(); exports.inner = () => {};`;
     const app = `const climb = () => { try { climb(); } catch { lib.atTheBrink(); } };
       for (const run of [lib.plain, lib.promising, climb]) try { run(); } catch (error) { console.log(error.name); }
       console.log(Object.getPrototypeOf(Promise.resolve()) === Promise.prototype);
+      lib.declared().catch((error) => console.log(error.name));
       lib.outer(); lib.atTheBrink('again');`;
     const rule = { methodName: '*', attributes: [{ key: 'mark', argIndex: 0 }] };
     const run = await runQuietly(appWith(lib, app, [rule]));
     expect([run.span('outer').parentId, run.span('inner').parent]).toEqual([undefined, 'outer']);
     expect(named(run, 'atTheBrink').filter(({ attributes }) => attributes.mark)).toHaveLength(1);
-    expect(named(run, 'plain').at(-1).attributes['code.function.name']).toBe('plain');
+    expect(new Set(named(run, 'plain').map(({ attributes }) => attributes['error.type']))).toEqual(
+      new Set(['RangeError']),
+    );
   });
 });
 

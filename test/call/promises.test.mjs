@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { NODE_MAJOR } from '../support/app.mjs';
 import { SLEEP, WAYS, expressions, named, runQuietly, traceApp } from './apps.mjs';
 
 /** Each makes a promise that rejects with `error`. */
@@ -126,6 +127,15 @@ describe.concurrent('promises', () => {
     const run = await traceApp(source, ['first', 'second'], { exit: 1 });
     expect(named(run, 'first')[1].ms).toBeGreaterThan(30);
     expect(run.span('unhandledRejection').message).toBe('late');
+  });
+
+  test.skipIf(NODE_MAJOR < 24)('a rejection that Node itself marks as handled stays handled', async () => {
+    const source = `const { debounce, throttle } = require('util');
+      const debounced = debounce(() => {}, 5, { rejectOnCancel: true }), throttled = throttle(() => {}, 1, 50, { overflow: 'drop' });
+      const save = () => debounced(), send = () => throttled();
+      for (const run of [save, save, send, send]) run();`;
+    const run = await traceApp(source, ['save', 'send']);
+    expect(run.spans.map(({ status }) => status).sort()).toEqual(['error', 'error', 'unset', 'unset']);
   });
 
   test('a call that makes no span leaves its promise alone', async () => {

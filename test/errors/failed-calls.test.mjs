@@ -45,6 +45,11 @@ describe.concurrent('a call that fails', () => {
     ]);
   });
 
+  test('the report of a crash does not quote a line of ours as its source', async () => {
+    const run = await traceApp(`function fail() { throw new Error('boom'); } fail();`, ['fail'], { exit: 1 });
+    expect(run.stderr).toMatch(/^Error: boom\n {4}at fail .*app\.js:1/);
+  });
+
   test('the root cause is the first span that a value or its causes fail in a trace', async () => {
     const source = `${ATTEMPT} const shared = new Error('shared');
       function inner(value) { throw value; } function same(value) { inner(value); }
