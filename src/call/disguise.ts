@@ -41,7 +41,26 @@ export function replaceMethod(holder: object, key: string, replace: (original: A
   Reflect.defineProperty(holder, key, { value: imitate(method, original), writable: true });
 }
 
+/** In newer V8, a sloppy function inherits `caller` and `arguments`, whose getters throw for a strict wrapper. */
+function disguiseStrictness(): void {
+  const getterOf = (key: string): AnyFunction | undefined =>
+    Reflect.getOwnPropertyDescriptor(Function.prototype, key)?.get;
+  // Before that, both are one getter that always throws.
+  if (getterOf('caller') === getterOf('arguments')) return;
+  for (const key of ['caller', 'arguments']) {
+    const original = getterOf(key);
+    if (original === undefined) continue;
+    const { get } = {
+      get(this: unknown): unknown {
+        return apply(original, originalOf(this), []);
+      },
+    };
+    Reflect.defineProperty(Function.prototype, key, { get: imitate(get, original) });
+  }
+}
+
 export function installDisguises(): void {
+  disguiseStrictness();
   replaceMethod(
     Function.prototype,
     'toString',

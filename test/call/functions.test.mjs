@@ -30,7 +30,7 @@ describe.concurrent.for(WAYS)('functions of $way', ({ appWith }) => {
         fn(1);
       }
       console.log(lib, typeof lib.sloppy.call(1), typeof lib.strict.call(1), lib.strict.call(undefined));
-      console.dir(lib.strict);`;
+      if (${NODE_MAJOR < 26}) console.dir(lib.strict);`;
     const run = await runQuietly(appWith(LIB, app, KINDS));
     expect(countsOf(run)).toEqual({ sloppy: 2, strict: 3, arrow: 1, method: 1, declaredAsync: 1, bound: 1, native: 1 });
   });
