@@ -118,12 +118,16 @@ export function start(call: Call): void {
 /** Calls `fn` with the call's span active. What `fn` throws passes through. */
 export function runInside(call: Call, fn: AnyFunction, self: unknown, args: readonly unknown[]): unknown {
   const { context } = call;
+  const { telemetry } = call.plan;
+  let before: Context | undefined;
   nesting.depth++;
   try {
     ensureRoom();
-    return context === undefined ? apply(fn, self, args) : call.plan.telemetry.runIn(context, fn, self, args);
+    before = context && telemetry.enter(context);
+    return context && !before ? telemetry.runIn(context, fn, self, args) : apply(fn, self, args);
   } finally {
     nesting.depth--;
+    if (before) telemetry.leave(before);
   }
 }
 

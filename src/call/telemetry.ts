@@ -15,6 +15,12 @@ export type Recorder = (value: number, attributes: Attributes) => void;
  */
 export interface Telemetry {
   activeContext(): Context;
+  /**
+   * Makes `context` active until `leave` gets the context that this returns. Unlike `runIn`, that puts no frame on the
+   * stack. Gives nothing, and does nothing, where the app's context manager is in charge.
+   */
+  enter(context: Context): Context | undefined;
+  leave(before: Context): void;
   /** Calls `fn` with `context` active. What `fn` throws passes through, and nothing else is thrown. */
   runIn(context: Context, fn: (...args: never[]) => unknown, self: unknown, args: readonly unknown[]): unknown;
   /** `parent` with `span` as its active span. */

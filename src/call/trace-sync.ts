@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import type { Context } from '@opentelemetry/api';
 import { type AnyFunction, type Call, end, needsOutcome, reportFault, start } from './call';
 import { withCallback } from './callback';
 import { isObject, propertyOf } from './error-facts';
@@ -16,6 +17,7 @@ const { isPromise } = types;
 export function traceSync(site: Site, call: Call, fn: AnyFunction, self: unknown): unknown {
   start(call);
   const { context, plan } = call;
+  const { telemetry } = plan;
   const { endOn } = plan.rule;
   const args = endOn === 'callback' ? withCallback(call) : call.args;
   const endsOnCallback = args !== call.args;
@@ -23,11 +25,13 @@ export function traceSync(site: Site, call: Call, fn: AnyFunction, self: unknown
   const isSpiedOn = site.expectsPromise && endOn !== 'return' && !endsOnCallback && needsOutcome(call);
   if (isSpiedOn) spiedCalls.depth++;
   nesting.depth++;
+  let before: Context | undefined;
   try {
     ensureRoom();
     if (isSpiedOn) startSpying();
     // In place, because each frame of ours pushes one of the app's out of an error's stack.
-    const result = context === undefined ? apply(fn, self, args) : plan.telemetry.runIn(context, fn, self, args);
+    before = context && telemetry.enter(context);
+    const result = context && !before ? telemetry.runIn(context, fn, self, args) : apply(fn, self, args);
     if (endsOnCallback) return result;
     site.expectsPromise = site.hasReturnedPromise;
     if (endOn === 'return' || !isObject(result)) end(call, false, result);
@@ -39,6 +43,7 @@ export function traceSync(site: Site, call: Call, fn: AnyFunction, self: unknown
   } finally {
     nesting.depth--;
     if (isSpiedOn && --spiedCalls.depth === 0) stopSpying();
+    if (before) telemetry.leave(before);
   }
 }
 

@@ -5,8 +5,6 @@ import { mirror } from './mirror';
 import { makeShell } from './shell';
 import type { Site } from './site';
 
-const same = <T>(value: T): T => value;
-
 /** Keeps `instance.constructor === Wrapped` true. */
 function takeOverPrototype(fn: AnyFunction, wrapper: AnyFunction): void {
   const prototype: unknown = Reflect.getOwnPropertyDescriptor(fn, 'prototype')?.value;
@@ -45,7 +43,14 @@ function withoutPrototype(shell: AnyFunction): AnyFunction {
 export function wrapFresh(fn: AnyFunction, site: Site): AnyFunction {
   // Only a proxy prints as the generator function that it stands for.
   if (types.isGeneratorFunction(fn)) return wrapShared(fn, site);
-  const wrapper = imitate(makeShell(fn, site, same), fn);
+  let asksForNewTarget: boolean | undefined;
+  // In stack traces, V8 names an instance after its `new.target`.
+  const newTargetFor = (outer: AnyFunction): AnyFunction => {
+    asksForNewTarget ??= /\bnew\s*\.\s*target\b/.test(Function.prototype.toString.call(fn));
+    if (outer !== wrapper || asksForNewTarget) return outer;
+    return fn.prototype === wrapper.prototype || Reflect.set(fn, 'prototype', wrapper.prototype) ? fn : outer;
+  };
+  const wrapper: AnyFunction = imitate(makeShell(fn, site, newTargetFor), fn);
   takeOverPrototype(fn, wrapper);
   return wrapper;
 }

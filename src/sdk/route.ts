@@ -4,7 +4,7 @@ import { reasonOf, warn } from '../base/warn';
 import type { Recorder, Telemetry } from '../call/telemetry';
 import type { Instrument } from '../config/types';
 import { contextWith } from './provider/context';
-import { ownContextManager, runInOwnStorage } from './provider/context-manager';
+import { ownContextManager, switchOwnContext } from './provider/context-manager';
 import { OWN_SCOPE } from './provider/own-scope';
 import { rememberLast } from './provider/remember-last';
 
@@ -21,11 +21,10 @@ export function routeTelemetry(sdk: AppSdk, fallback: Pick<Telemetry, 'startSpan
   return {
     contextWith,
     activeContext: () => sdk.contextManager().active(),
-    runIn(context, fn, self, args) {
-      const manager = sdk.contextManager();
-      if (manager === ownContextManager) return runInOwnStorage(context, fn, self, args);
-      return runInManager(manager, context, () => Reflect.apply(fn, self, args));
-    },
+    enter: (context) => (sdk.contextManager() === ownContextManager ? switchOwnContext(context) : undefined),
+    leave: switchOwnContext,
+    runIn: (context, fn, self, args) =>
+      runInManager(sdk.contextManager(), context, () => Reflect.apply(fn, self, args)),
     startSpan(origin, name, attributes, parent, startTime) {
       const provider = sdk.tracerProvider();
       if (!provider) return fallback.startSpan(origin, name, attributes, parent, startTime);

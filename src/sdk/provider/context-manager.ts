@@ -11,14 +11,12 @@ const storage = Object.assign(new AsyncLocalStorage<Context | undefined>(), { ru
 let isStorageUsed = false;
 let binder: ContextManager | undefined;
 
-export function runInOwnStorage(
-  context: Context | undefined,
-  fn: (...args: never[]) => unknown,
-  self: unknown,
-  args: readonly unknown[],
-): unknown {
+/** Gives the context that was active. To call this again with that one is just what the storage's `run` does. */
+export function switchOwnContext(context: Context): Context {
+  const before = storage.getStore() ?? ROOT_CONTEXT;
   isStorageUsed = true;
-  return storage.run(context, apply, fn, self, args);
+  storage.enterWith(context);
+  return before;
 }
 
 /** The stock `bind`, on whichever manager is in charge when the bound function runs. */
@@ -33,16 +31,17 @@ function createBinder(): ContextManager {
 /** `attach` came with version 1.10 of the API. */
 export const ownContextManager: ContextManager & { attach(context: Context): { dispose(): void } } = {
   active: () => storage.getStore() ?? ROOT_CONTEXT,
-  with: (context, fn, self, ...args) => runInOwnStorage(context, fn, self, args) as ReturnType<typeof fn>,
+  with(context, fn, self, ...args) {
+    isStorageUsed = true;
+    return storage.run(context, apply, fn, self, args) as ReturnType<typeof fn>;
+  },
   bind: (context, target) => (binder ??= createBinder()).bind(context, target),
   attach(context) {
-    const before = storage.getStore();
+    const before = switchOwnContext(context);
     let isAttached = true;
-    isStorageUsed = true;
-    storage.enterWith(context);
     return {
       dispose() {
-        if (isAttached) storage.enterWith(before);
+        if (isAttached) switchOwnContext(before);
         isAttached = false;
       },
     };

@@ -20,6 +20,11 @@ class ContextWithSpan implements Context {
     return new ContextWithSpan(this.rest.setValue(key, value), this.span);
   }
 
+  /** Before Node 24 a promise carries its context, and `console.log` of it would print the span. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return '[Context]';
+  }
+
   deleteValue(key: symbol): Context {
     const rest = this.rest.deleteValue(key);
     return key === SPAN_KEY ? rest : new ContextWithSpan(rest, this.span);
