@@ -64,6 +64,25 @@ describe.concurrent('a function that can be reached in several ways', () => {
     expect((await runUnchanged({ files, config: rulesForPackage('utils', '*') })).names).toEqual(['own']);
   });
 
+  test('stays the whole module, where it is also a member of itself', async () => {
+    const files = {
+      ...installed('tool', { 'index.js': 'function main() {} main.run = main; module.exports = main;' }),
+      'app.js': `const tool = require('tool'); tool.run(); console.log(tool.run === tool);`,
+    };
+    expect((await runUnchanged({ files, config: rulesForPackage('tool', 'run') })).names).toEqual(['run']);
+  });
+
+  test.each([
+    ['events', 'EventEmitter', /is a class.*"EventEmitter\.\*"/],
+    ['events', 'default', /is a class.*"default\.\*"/],
+    ['assert', 'default', /"default" in node:assert cannot be replaced/],
+  ])('as the whole of the built-in %s, stays as it is under the name %s', async (builtin, name, message) => {
+    const app = `const Events = require('events'), assert = require('assert'); assert(true);
+      console.log(Events.EventEmitter === Events, new Events().constructor === Events, assert.ok === assert);`;
+    const run = await runUnchanged({ files: { 'app.js': app }, config: rulesForPackage(builtin, name) });
+    expect(run).toMatchObject({ names: [], warnings: [expect.stringMatching(message)] });
+  });
+
   test('is found by a glob through links to files and folders', async () => {
     const dir = makeApp(
       {
@@ -92,6 +111,12 @@ describe.concurrent('a package', () => {
     };
     const { warnings } = await runUnchanged({ files, config: rulesForPackage('dual', 'sent') });
     expect(warnings).toEqual([expect.stringContaining('dual has no function "sent"')]);
+  });
+
+  test('on NODE_PATH is not said to be missing', async () => {
+    const files = { ...installed('layered', { 'index.js': '' }, {}, 'layer/layered'), 'app.js': '' };
+    const run = await runUnchanged({ files, config: rulesForPackage('layered', 'send'), env: { NODE_PATH: 'layer' } });
+    expect(run.warnings).toEqual([]);
   });
 
   test('whose entry point is a native addon is traced', async () => {

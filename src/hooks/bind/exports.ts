@@ -2,7 +2,7 @@
 import { isObject } from '../../call/error-facts';
 import { rulebook } from '../rulebook';
 import { isPlainObject } from './kinds';
-import type { OpenFile } from './open-file';
+import { type OpenFile, isBuiltin } from './open-file';
 import { type Patching, patchKeys, patchMembers, patchValue } from './patch';
 import type { KnownName } from './traced';
 import { replaceAliases, wrapperOf } from './wrappers';
@@ -14,13 +14,13 @@ export interface Exporter {
   readonly children?: readonly Exporter[];
 }
 
-/** The app may get the same function from a default export, or from the file that it came from. */
-function replaceOtherWays(exports: object, { children = [] }: Exporter): void {
+/** The app may get the same function from a default export, as the whole module, or from the file that made it. */
+function replaceOtherWays(exports: object, module: Exporter): void {
   const asDefault: unknown = Reflect.getOwnPropertyDescriptor(exports, 'default')?.value;
   if (isObject(asDefault)) replaceAliases(asDefault);
-  for (const child of children) {
-    const wrapper = wrapperOf.get(child.exports as object);
-    if (wrapper) child.exports = wrapper;
+  for (const exporter of [module, ...(module.children ?? [])]) {
+    const wrapper = wrapperOf.get(exporter.exports as object);
+    if (wrapper) exporter.exports = wrapper;
   }
 }
 
@@ -53,7 +53,7 @@ export function patchExports(opened: OpenFile, module: Exporter): void {
   // `default.get` is a way to name a member of an exported object, but no wildcard needs it.
   if (!Object.hasOwn(original, 'default') && typeof original !== 'function')
     asWhole.push({ ...exportName(file, ['default']), literal: [0] });
-  exports = patchValue(exports, asWhole, patching);
+  exports = patchValue(exports, asWhole, { ...patching, isFixed: isBuiltin(opened) });
   if (exports !== original) module.exports = exports;
   replaceOtherWays(original, module);
 }

@@ -23,4 +23,6 @@ export interface OpenFile {
   isReported: boolean;
 }
 
+export const isBuiltin = ({ place }: OpenFile): boolean => place.file === undefined;
+
 export const openFiles = new Map<string, OpenFile>();

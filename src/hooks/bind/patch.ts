@@ -7,7 +7,7 @@ import { PROTOTYPE, type Segment, fits, nextSegments, plainName } from '../../so
 import { selectionsFor } from '../rulebook';
 import { hasInstanceMethods, isClass, isPlainFunction, isPlainObject, isPlatformFunction } from './kinds';
 import { findMember, keysInReach } from './members';
-import type { Obstacle, OpenFile } from './open-file';
+import { type Obstacle, type OpenFile, isBuiltin } from './open-file';
 import { overrideWith, standInFor } from './stand-in';
 import { type KnownName, type Match, addNames, makeTraced, matchesOf } from './traced';
 import { replaceAliases, tracedOf, wrapOnce, wrapperOf } from './wrappers';
@@ -17,6 +17,8 @@ export interface Patching {
   readonly line?: number | undefined;
   /** Whether wildcards of the app's own rules are kept off, because the value is another module's. */
   readonly isForeign?: boolean;
+  /** Whether nothing can take the place of the value itself, as with the whole of a built-in. */
+  readonly isFixed?: boolean;
 }
 
 function noteObstacle(names: readonly KnownName[], obstacle: Obstacle, { opened }: Patching): void {
@@ -36,7 +38,9 @@ function patchFunction(fn: AnyFunction, names: readonly KnownName[], patching: P
   const known = tracedOf.get(wrapperOf.get(fn) ?? fn);
   const matches = matchesOf(names).filter((match) => known !== undefined || admits(match, fn, patching));
   if (matches.length === 0) return fn;
-  if (isClass(fn)) return (noteObstacle(names, 'class', patching), fn);
+  // Node's own classes are often plain functions, and Node goes on making instances of the original.
+  if (isClass(fn) || (isBuiltin(opened) && hasInstanceMethods(fn))) return (noteObstacle(names, 'class', patching), fn);
+  if (patching.isFixed) return (noteObstacle(names, 'read-only', patching), fn);
 
   const key = names.map(({ segments }) => segments.join('.')).join();
   const traced = known ?? opened.values.get(key) ?? makeTraced({ ...opened.place, line });
@@ -51,7 +55,7 @@ export function patchValue(value: unknown, names: readonly KnownName[], patching
   if (!isObject(value)) return value;
   // The members come second, so that those which refer back to the function get its wrapper.
   const patched = typeof value === 'function' ? patchFunction(value as AnyFunction, names, patching) : value;
-  const holder = patchMembers(value, names, patching);
+  const holder = patchMembers(value, names, { ...patching, isFixed: false });
   if (patched !== value) replaceAliases(value);
   return patched === value ? holder : patched;
 }
@@ -71,7 +75,7 @@ export type Wanted = readonly [key: string, names: readonly KnownName[], isNamed
 export function patchKeys(holder: object, wanted: Iterable<Wanted>, patching: Patching): object {
   const overrides = new Map<PropertyKey, Override>();
   // A stand-in would be the wrong `this` for anything that has private state, and nobody would get a built-in's.
-  const mayHaveStandIn = isPlainObject(holder) && patching.opened.place.file !== undefined;
+  const mayHaveStandIn = isPlainObject(holder) && !isBuiltin(patching.opened);
   let hasChanged = false;
   for (const [key, given, isNamed] of wanted) {
     const member = findMember(holder, key, isNamed);

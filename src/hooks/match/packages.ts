@@ -1,3 +1,4 @@
+import Module from 'node:module';
 import path from 'node:path';
 import { filesNamed, foldersUpFrom, isFile, parseJson, readText, realPath } from './disk';
 
@@ -56,14 +57,20 @@ export function splitSpecifier(specifier: string): { name: string; subpath: stri
   return { name, subpath: `.${specifier.slice(name.length)}` };
 }
 
+const isPackage = (root: string): boolean =>
+  packageJsonIn(root) !== undefined || filesNamed(path.join(root, 'index')).length > 0;
+
 /** The real root of the copy of `name` that code in `folder` gets. */
 export function locatePackage(name: string, folder: string): string | undefined {
   for (const above of foldersUpFrom(folder)) {
     if (packageJsonIn(above)?.name === name) return realPath(above);
     const root = path.join(above, 'node_modules', name);
-    if (packageJsonIn(root) || filesNamed(path.join(root, 'index')).length > 0) return realPath(root);
+    if (isPackage(root)) return realPath(root);
   }
-  return undefined;
+  // These come from NODE_PATH, as in a Lambda layer.
+  const { globalPaths } = Module as unknown as { globalPaths: readonly string[] };
+  const root = globalPaths.map((above) => path.resolve(above, name)).find(isPackage);
+  return root && realPath(root);
 }
 
 const FOREIGN_CONDITIONS = /^(types.*|typings|browser|deno|bun|react-native|worker|workerd|edge-light|style|sass)$/;
