@@ -135,6 +135,15 @@ describe.concurrent('ES modules', () => {
     expect({ names, warnings }).toEqual({ names: ['User.save', 'read', 'store.write'], warnings: [] });
   });
 
+  test('a required .mjs file is traced, and is still not found without its extension', async () => {
+    const files = {
+      'lib.mjs': 'export const work = () => 1;',
+      'app.js': `require('./lib.mjs').work(); try { require('./lib'); } catch (error) { console.log(error.code); }`,
+    };
+    const run = await runUnchanged({ files, config: rulesFor('lib.mjs', 'work') });
+    expect(run).toMatchObject({ stdout: 'MODULE_NOT_FOUND\n', names: ['work'], warnings: [] });
+  });
+
   test('a required ES package is traced by its exports', async () => {
     const { names, warnings } = await runUnchanged({
       files: {

@@ -10,6 +10,7 @@ import { LOADER_THREAD_BUNDLE, holdingPreloads } from './hold-preloads';
 import { fileOfUrl, rewriteResult } from './load-result';
 import type { HookData, RulesMessage } from './loader-thread.entry';
 import { hasSoundSyncHooks, loaders } from './node-abilities';
+import { compileRequiredMjs } from './required-mjs';
 
 let isHooked = false;
 let port: MessagePort | undefined;
@@ -94,6 +95,7 @@ function guarded(work: () => void): void {
 export function hookEsModules(): void {
   if (isHooked) return;
   isHooked = true;
+  guarded(compileRequiredMjs);
   guarded(hasSoundSyncHooks ? hookOnThisThread : hookOnLoaderThread);
 }
 

@@ -15,7 +15,7 @@ export const loaders = Module as unknown as {
   registerHooks(hooks: { load: LoadHook }): { deregister(): void };
   stripTypeScriptTypes?: (code: string, options: { mode: string; sourceMap: boolean; sourceUrl: string }) => string;
   _load(request: string, parent: NodeJS.Module | undefined, ...rest: unknown[]): unknown;
-  readonly _extensions: object;
+  readonly _extensions: Record<string, (module: never, file: string) => void>;
   readonly _cache: Record<string, NodeJS.Module>;
 };
 
