@@ -49,6 +49,24 @@ describe.concurrent('beside other preloads and loaders', () => {
     expect(run).toMatchObject({ stdout: `[ 'from a preload', 'late', null ]\n`, names: ['work'], warnings: [] });
   });
 
+  test.each([
+    ['compiles by itself', `require('v8-compile-cache-lib').install({ cacheDir: __dirname + '/cache' });`, ''],
+    [
+      'transforms, and calls the one before',
+      `const { prototype } = require('module'), before = prototype._compile;
+        prototype._compile = function (text, file) { return before.call(this, text.replace('@note', ''), file); };`,
+      '@note',
+    ],
+  ])('a later _compile that %s costs no span', async (_, setUp, syntax) => {
+    const files = {
+      'a.js': `${syntax} function inner() {} inner();`,
+      'b.js': 'function inner() {} inner();',
+      'app.js': `${setUp} require('./a'); require('./b');`,
+    };
+    const run = await runUnchanged({ files, config: rulesFor('{a,b}.js', 'inner') });
+    expect(run).toMatchObject({ names: ['inner', 'inner'], warnings: [] });
+  });
+
   test('a hook that changes the source, and a file that loads again, keep their spans', async () => {
     const files = {
       'lib.js': 'exports.work = () => 1;',

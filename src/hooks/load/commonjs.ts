@@ -47,21 +47,43 @@ function afterCompile(module: NodeJS.Module, file: string, transformed: Transfor
   if (!hasSoundSyncHooks && types.isModuleNamespaceObject(module.exports)) warnOfUnseenImports(file);
 }
 
-function hookCompile(): void {
-  const prototype = Module.prototype as unknown as { _compile: Compile };
-  const compile = prototype._compile;
+/** The modules that one of our hooks is taking through `_compile`, so that another behind it leaves them alone. */
+const underWay = new WeakSet<NodeJS.Module>();
+
+/** Where `compile` is another tool's, it may transform the text and then call our first hook, which can do more. */
+function hook(compile: Compile, isForeign: boolean): Compile {
   const hooked: Compile = function (text, filename, format, ...rest) {
-    if (typeof text !== 'string' || typeof filename !== 'string' || !path.isAbsolute(filename))
+    if (typeof text !== 'string' || typeof filename !== 'string' || !path.isAbsolute(filename) || underWay.has(this))
       return compile.call(this, text, filename, format, ...rest);
     const file = untraced(() => truePath(filename));
     const named = typeof format === 'string' ? format : undefined;
     const transformed = guarded(file, () => beforeCompile(this, text, file, named));
+    if (isForeign && (transformed?.failure || transformed?.isModule))
+      return compile.call(this, text, filename, format, ...rest);
     const given = transformed && transformed.format !== named ? transformed.format : format;
+    if (isForeign) underWay.add(this);
     const result = compile.call(this, transformed?.text ?? text, filename, given, ...rest);
+    underWay.delete(this);
     guarded(file, () => afterCompile(this, file, transformed));
     return result;
   };
-  prototype._compile = imitate(hooked, compile);
+  return imitate(hooked, compile);
+}
+
+/** A tool such as v8-compile-cache replaces `_compile` and never calls the one before. Modules then get both. */
+function hookCompile(): void {
+  const prototype = Module.prototype as unknown as { _compile: Compile };
+  const ours = hook(prototype._compile, false);
+  let [assigned, forModules] = [ours, ours];
+  Object.defineProperty(prototype, '_compile', {
+    get(this: object): Compile {
+      return this === prototype ? assigned : forModules;
+    },
+    set(this: object, value: Compile): void {
+      if (this === prototype) [assigned, forModules] = [value, value === ours ? ours : hook(value, true)];
+      else Object.defineProperty(this, '_compile', { value, writable: true, enumerable: true, configurable: true });
+    },
+  });
 }
 
 /** A native addon is not compiled, and may be a package's entry point. */
