@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
+import { linkBundles, onDemandEntries, requireBuiltins } from './bundler-plugins.mjs';
 import { writeLicences } from './licences.mjs';
 
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
@@ -14,17 +15,6 @@ const entriesEnding = (suffix) =>
     sources.filter((file) => file.endsWith(suffix)).map((file) => [path.basename(file, suffix), file]),
   );
 
-/** An import of `name.entry` loads that bundle instead of taking in a copy of it. */
-const linkEntries = {
-  name: 'link-entries',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\..*\.entry$/ }, (target) => ({
-      path: `./${path.basename(target.path, '.entry')}.js`,
-      external: true,
-    }));
-  },
-};
-
 const common = { bundle: true, outdir: 'dist', metafile: true, logLevel: 'warning', loader: { '.css': 'text' } };
 
 fs.rmSync('dist', { recursive: true, force: true });
@@ -34,7 +24,12 @@ for (const generator of fs.readdirSync('scripts').filter((file) => file.startsWi
 const results = await Promise.all([
   build({
     ...common,
-    entryPoints: { register: 'src/register.ts', index: 'src/index.ts', ...entriesEnding('.entry.ts') },
+    entryPoints: {
+      register: 'src/register.ts',
+      index: 'src/index.ts',
+      ...entriesEnding('.entry.ts'),
+      ...onDemandEntries,
+    },
     platform: 'node',
     target: 'node20.19',
     mainFields: ['module', 'main'],
@@ -42,7 +37,11 @@ const results = await Promise.all([
     external: Object.keys(manifest.dependencies).filter((name) => name !== '@opentelemetry/api'),
     define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
     banner: { js: `'use strict';` },
-    plugins: [linkEntries],
+    // Names stay, and lines stay short, because our frames show in the app's stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 120,
+    plugins: [linkBundles, requireBuiltins],
   }),
   build({ ...common, entryPoints: entriesEnding('.browser.ts'), platform: 'browser', target: 'es2022' }),
 ]);

@@ -1,4 +1,4 @@
-import { now } from './clock';
+import { steadyTime } from './clock';
 
 export interface RateLimit {
   readonly hasRoom: () => boolean;
@@ -14,7 +14,7 @@ export function rateLimit(most: number, windowMs: number): RateLimit {
   let times: number[] = [];
   let oldest = 0;
 
-  const hasRoom = (time = now()): boolean => {
+  const hasRoom = (time = steadyTime()): boolean => {
     while (oldest < times.length && time - (times[oldest] as number) >= stretch) oldest++;
     if (oldest > 1024 && oldest * 2 > times.length) [times, oldest] = [times.slice(oldest), 0];
     return most > 0 && times.length - oldest < size;
@@ -22,7 +22,7 @@ export function rateLimit(most: number, windowMs: number): RateLimit {
   return {
     hasRoom,
     take() {
-      const time = now();
+      const time = steadyTime();
       return hasRoom(time) && times.push(time) > 0;
     },
   };

@@ -1,13 +1,9 @@
 import fs from 'node:fs';
 import { printable } from './printable';
+import { isNew } from './said';
 
 // Taken now, because a rule may trace it later. It also works in an exit listener and on a thread.
 const { writeSync } = fs;
-
-const MOST_REMEMBERED = 2000;
-
-/** The messages that were written. */
-export const said = new Set<string>();
 
 const debugging = !/^(|0|false)$/i.test(process.env.NOCODE_DEBUG ?? '');
 
@@ -21,10 +17,7 @@ function writeLine(message: string): void {
 
 /** Writes `message` to standard error, once. It says what happened, where, and what to do. */
 export function warn(message: string): void {
-  if (said.has(message)) return;
-  if (said.size >= MOST_REMEMBERED) said.delete(said.values().next().value as string);
-  said.add(message);
-  writeLine(message);
+  if (isNew(message)) writeLine(message);
 }
 
 /** As `warn`, but only under NOCODE_DEBUG. */

@@ -1,18 +1,11 @@
 // The configs in force on this thread, and their edits.
-import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
-import { debug, said, warn } from '../base/warn';
+import { debug, warn } from '../base/warn';
 import type { Session } from '../call/session';
 import type { Config, LoadedConfig } from '../config/types';
 import { watchConfig } from '../config/watch';
 import { watchConsole } from '../errors/watch-console';
 import { watchProcess } from '../errors/watch-process';
 import { applyRules } from '../hooks/apply-rules';
-
-const SAID = 'otel-nocode.warnings';
-
-// A worker thread reads the same config, and must not repeat what its parent has said of it.
-if (!isMainThread) for (const message of (getEnvironmentData(SAID) as Set<string> | undefined) ?? []) said.add(message);
-setEnvironmentData(SAID, said as never);
 
 /** Each with the function that stops its watching. */
 const sessions = new Map<Session, (() => void) | undefined>();

@@ -39,6 +39,7 @@ describe.concurrent('check', () => {
     ['a name in no file of a glob', rulesFor('src/t*.js', 'rat'), /Did you mean "rate"/],
     ['a wildcard that matches nothing', rulesFor('src/tax.js', 'get*'), /no function "get\*"/],
     ['a class', rulesFor('src/cart.js', 'Cart'), /"Cart\.\*"/],
+    ["a built-in's class in the old style", [{ moduleName: 'stream', methods: ['Readable'] }], /"Readable\.\*"/],
     ['a missing file', rulesFor('src/kart.js', '*'), /names no file/],
     ['a missing package', [{ moduleName: 'left-out', methods: ['x'] }], /"left-out" cannot be found/],
     ['a missing export', [{ moduleName: 'lodash-es', methods: ['chunck'] }], /Did you mean "chunk"/],

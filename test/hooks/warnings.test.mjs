@@ -69,6 +69,17 @@ describe.concurrent('a rule that cannot work says why, once', () => {
     expect(warnings).toHaveLength(1);
   });
 
+  test('nor in each of two workers that load the file', async () => {
+    const { warnings } = await runUnchanged({
+      files: {
+        'app.js': `for (const _ of [1, 2]) new (require('worker_threads').Worker)('./thread.js');`,
+        'thread.js': 'function work() {}',
+      },
+      config: rulesFor('thread.js', 'wrok'),
+    });
+    expect(warnings).toEqual([expect.stringContaining('Did you mean "work"')]);
+  });
+
   test('a file that was loaded before the preload', async () => {
     const { warnings, names } = await runApp({
       files: { ...CART, 'first.js': CART['app.js'], 'app.js': `require('mailer').send();` },

@@ -1,4 +1,4 @@
-import { isClass } from '../../hooks/bind/kinds';
+import { hasInstanceMethods, isClass } from '../../hooks/bind/kinds';
 import { PROTOTYPE } from '../../source/names';
 import type { Inventory, Item } from './inventory';
 
@@ -14,10 +14,10 @@ function* itemsIn(holder: object, path: readonly string[], file: string): Genera
       ? 'unknown'
       : typeof value !== 'function'
         ? 'object'
-        : isClass(value)
+        : isClass(value) || hasInstanceMethods(value)
           ? 'class'
           : 'function';
-    const isOpen = kind === 'unknown' || (typeof value === 'function' && Object.hasOwn(value, PROTOTYPE));
+    const isOpen = kind === 'unknown' || kind === 'class';
     if (key !== PROTOTYPE)
       yield { kind, names: [{ segments, exported: true }], file, line: undefined, params: [], isOpen };
     const isSmall = segments.length < (key === PROTOTYPE ? DEEPEST : DEEPEST - 1);

@@ -13,8 +13,7 @@ export interface Matching<A extends Aim = Aim> {
 const MAY_REEXPORT = /\bexport\s*(\*|\{[^}]*\}\s*from\b)|\bimport\b[^]*\bexport\s*\{/;
 
 function outlineOfModule(text: string): Outline | undefined {
-  const { parseFile } = require('../../source/parse') as typeof import('../../source/parse');
-  const { outlineOf } = require('../../source/outline') as typeof import('../../source/outline');
+  const { outlineOf, parseFile } = require('./parser.entry') as typeof import('./parser.entry');
   try {
     return outlineOf(parseFile(text, 'module'), () => false);
   } catch {

@@ -1,4 +1,4 @@
-// Brings together the rules about a file, its source map and the rewriter. Loading this loads the parser.
+// Brings together the rules about a file, its source map and the rewriter.
 import { reasonOf } from '../../base/warn';
 import { type Chosen, type SelectorsFor, choose, sees } from '../../source/choose';
 import { positionsIn } from '../../source/lines';

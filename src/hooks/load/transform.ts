@@ -45,7 +45,7 @@ export function transform(matching: Matching, loading: Loading): Transformed | u
     if (stripped === undefined) return undefined;
     plain = { ...loading, text: stripped, format: format.replace(/-?typescript$/, '') || undefined };
   }
-  const { rewriteFile } = require('./rewrite-file') as typeof import('./rewrite-file');
+  const { rewriteFile } = require('./parser.entry') as typeof import('./parser.entry');
   const rewritten = rewriteFile(matching, plain);
   return needsSource || rewritten.isModule ? rewritten : undefined;
 }

@@ -1,5 +1,6 @@
 import Module from 'node:module';
 import path from 'node:path';
+import { memoize } from '../../base/memoize';
 import { filesNamed, foldersUpFrom, isFile, parseJson, readText, realPath } from './disk';
 
 export interface PackageJson {
@@ -17,16 +18,10 @@ export interface Package {
   readonly root: string;
 }
 
-const manifests = new Map<string, PackageJson | undefined>();
-const owners = new Map<string, Package | undefined>();
-
-export function packageJsonIn(folder: string): PackageJson | undefined {
-  if (!manifests.has(folder)) {
-    const file = path.join(folder, 'package.json');
-    manifests.set(folder, isFile(file) ? parseJson(readText(file)) : undefined);
-  }
-  return manifests.get(folder);
-}
+export const packageJsonIn = memoize((folder) => {
+  const file = path.join(folder, 'package.json');
+  return isFile(file) ? parseJson<PackageJson>(readText(file)) : undefined;
+});
 
 /** The nearest folder with a package.json. That file says whether `.js` means an ES module. */
 export function scopeOf(file: string): string | undefined {
@@ -45,11 +40,9 @@ function findOwner(folder: string): Package | undefined {
   return undefined;
 }
 
-export function packageOf(file: string): Package | undefined {
-  const folder = path.dirname(file);
-  if (!owners.has(folder)) owners.set(folder, findOwner(folder));
-  return owners.get(folder);
-}
+const ownerOf = memoize(findOwner);
+
+export const packageOf = (file: string): Package | undefined => ownerOf(path.dirname(file));
 
 /** `@scope/name/sub` as the package's name and `./sub`. */
 export function splitSpecifier(specifier: string): { name: string; subpath: string } {

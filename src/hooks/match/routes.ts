@@ -1,4 +1,5 @@
 // Follows re-exports, so that a function is wrapped where it is declared, under the name that a rule has for it.
+import { memoize } from '../../base/memoize';
 import { sees } from '../../source/choose';
 import { type FunctionName, PROTOTYPE, matchName, nextSegments } from '../../source/names';
 import type { Outline } from '../../source/outline';
@@ -28,6 +29,25 @@ export interface Routes {
   prepare(file: string): void;
 }
 
+/** What is kept of a file's outline, with the files that its specifiers stand for. */
+interface Reexports {
+  readonly exportNames: readonly string[];
+  readonly stars: readonly string[];
+  readonly links: ReadonlyArray<{ files: string[]; imported: string | undefined; names: FunctionName[] }>;
+}
+
+function reexportsOf(file: string, { exportNames, stars, named }: Outline): Reexports {
+  const resolve = memoize((specifier) => resolveImport(specifier, file));
+  const links = [...named].flatMap(([{ link, binding }, all]) => {
+    const names = all.filter(({ exported }) => exported);
+    // What has a binding is wrapped in this file. An import is no place to wrap anything.
+    return link && !binding && names.length > 0
+      ? [{ files: resolve(link.specifier), imported: link.imported, names }]
+      : [];
+  });
+  return { exportNames, stars: stars.flatMap(resolve), links };
+}
+
 const MOST_ROUTES = 32;
 
 /** What `name` becomes on this route, if it takes it. */
@@ -42,7 +62,7 @@ export function renamedBy({ via, local, as, hidden }: Route, name: FunctionName)
 
 export function makeRoutes(targets: Targets, readOutline: ReadOutline): Routes {
   const routes = new Map<string, Route[]>();
-  const exportNames = new Map<string, readonly string[]>();
+  const reexports = new Map<string, Reexports>();
   const prepared = new Set<unknown>();
   const to = (file: string): Route[] => routes.get(file) ?? [];
 
@@ -50,7 +70,9 @@ export function makeRoutes(targets: Targets, readOutline: ReadOutline): Routes {
   function asMemberOfDefault(via: string, name: FunctionName): FunctionName[] {
     const [first, member = ''] = name.segments;
     if (first !== 'default' || targets.select(via).every(({ own }) => own)) return [];
-    return exportNames.get(via)?.includes(member) ? [] : renamedBy({ via, local: first, as: [], hidden: [] }, name);
+    return reexports.get(via)?.exportNames.includes(member)
+      ? []
+      : renamedBy({ via, local: first, as: [], hidden: [] }, name);
   }
 
   function namesFor(file: string, name: FunctionName): FunctionName[] {
@@ -79,8 +101,8 @@ export function makeRoutes(targets: Targets, readOutline: ReadOutline): Routes {
     });
   }
 
-  function add(specifier: string, importer: string, route: Route): void {
-    for (const file of resolveImport(specifier, importer)) {
+  function add(files: readonly string[], route: Route): void {
+    for (const file of files) {
       const known = to(file);
       const isSame = ({ via, local, as }: Route): boolean =>
         via === route.via && local === route.local && as.join() === route.as.join();
@@ -92,23 +114,20 @@ export function makeRoutes(targets: Targets, readOutline: ReadOutline): Routes {
 
   function follow(file: string, given?: Outline): void {
     const isNamed = selectorsOf(file).length > 0;
-    const outline = given ?? readOutline(file, (text) => isNamed || wants(file, text));
-    if (!outline) return;
-    if (isNamed) exportNames.set(file, outline.exportNames);
-    for (const [{ link, binding }, names] of outline.named) {
-      // An import of an ES module is no place to wrap anything. A `require` is one, and needs no route.
-      if (!link || (binding && given)) continue;
-      for (const name of names.filter(({ exported }) => exported).flatMap((own) => namesFor(file, own))) {
+    const outline =
+      given ?? (reexports.has(file) ? undefined : readOutline(file, (text) => isNamed || wants(file, text)));
+    if (outline) reexports.set(file, reexportsOf(file, outline));
+    const { links = [], stars = [], exportNames = [] } = reexports.get(file) ?? {};
+    for (const { files, imported, names } of links) {
+      for (const name of names.flatMap((own) => namesFor(file, own))) {
         const via = name.via ?? file;
-        if (isWanted(name, via))
-          add(link.specifier, file, { via, local: link.imported, as: name.segments, hidden: [] });
+        if (isWanted(name, via)) add(files, { via, local: imported, as: name.segments, hidden: [] });
       }
     }
     const own: Route[] = isNamed ? [{ via: file, local: undefined, as: [], hidden: [] }] : [];
-    for (const route of outline.stars.length > 0 ? [...own, ...to(file)] : []) {
-      const hidden = [...route.hidden, ...outline.exportNames, 'default'];
-      if (route.local !== undefined && hidden.includes(route.local)) continue;
-      for (const specifier of outline.stars) add(specifier, file, { ...route, hidden });
+    for (const route of stars.length > 0 ? [...own, ...to(file)] : []) {
+      const hidden = [...route.hidden, ...exportNames, 'default'];
+      if (route.local === undefined || !hidden.includes(route.local)) add(stars, { ...route, hidden });
     }
   }
 

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { memoize } from '../../base/memoize';
 import type { EncodedSourceMap } from '../../source/source-map';
 import { TYPESCRIPT_FILE, parseJson, readText, realPath } from './disk';
 
@@ -41,13 +42,8 @@ export function mapAttachedTo(text: string, file: string): AttachedMap | undefin
   }
 }
 
-const sources = new Map<string, string | undefined>();
-
 /** The TypeScript file that `file` was compiled from. That need not exist. */
-export function typeScriptSourceOf(file: string): string | undefined {
-  if (!sources.has(file)) {
-    const source = /\.[cm]?js$/.test(file) ? mapAttachedTo(readText(file) ?? '', file)?.soleSource : undefined;
-    sources.set(file, source !== undefined && TYPESCRIPT_FILE.test(source) ? source : undefined);
-  }
-  return sources.get(file);
-}
+export const typeScriptSourceOf = memoize((file) => {
+  const source = /\.[cm]?js$/.test(file) ? mapAttachedTo(readText(file) ?? '', file)?.soleSource : undefined;
+  return source !== undefined && TYPESCRIPT_FILE.test(source) ? source : undefined;
+});

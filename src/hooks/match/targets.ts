@@ -1,6 +1,7 @@
 // Which rules are about which files.
 import path from 'node:path';
 import type satisfies from 'semver/functions/satisfies';
+import { memoize } from '../../base/memoize';
 import type { Rule, Target } from '../../config/types';
 import type { Selector } from '../../source/choose';
 import { compilePattern } from '../../source/names';
@@ -49,11 +50,6 @@ export interface Targets<A extends Aim = Aim> {
   copiesFor(file: string): ReadonlyArray<Copy<A>>;
   /** The copy that the app itself gets of the package that `aim` is about. */
   locate(aim: A): Copy<A> | undefined;
-}
-
-function memoize<T>(compute: (key: string) => T): (key: string) => T {
-  const known = new Map<string, T>();
-  return (key) => known.get(key) ?? (known.set(key, compute(key)).get(key) as T);
 }
 
 /** The name of the built-in that `rule` is about: `fs` with the file `promises` is `fs/promises`. */

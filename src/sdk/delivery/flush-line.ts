@@ -1,6 +1,7 @@
 // A flush line is a few shared cells by which a thread asks an export thread to flush, and waits for it. It needs no
 // event loop on the side that asks. The lines of a process lie in one table, so that its main thread can flush them all.
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
+import { steadyTime } from '../../base/clock';
 
 export type FlushLine = Int32Array;
 
@@ -24,8 +25,6 @@ const HEARTBEAT_MS = 100;
 const OWN_QUIET_LIMIT_MS = 5000;
 const OTHERS_QUIET_LIMIT_MS = 1000;
 
-const nanoseconds = process.hrtime.bigint;
-const now = (): number => Number(nanoseconds()) / 1e6;
 const createCells = (lines: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * LINE_CELLS * lines));
 const lineAt = (table: Int32Array, place: number): FlushLine =>
   table.subarray(place * LINE_CELLS, (place + 1) * LINE_CELLS);
@@ -68,11 +67,11 @@ function ask(line: FlushLine): number {
 
 function awaitAnswer(line: FlushLine, request: number, quietLimit: number, deadline: number): boolean {
   let heartbeat = Atomics.load(line, HEARTBEAT);
-  let heardAt = now();
+  let heardAt = steadyTime();
   for (let answered; (answered = Atomics.load(line, ANSWERED)) < request;) {
     const latest = Atomics.load(line, HEARTBEAT);
-    if (latest !== heartbeat) [heartbeat, heardAt] = [latest, now()];
-    if (now() >= Math.min(deadline, heardAt + quietLimit)) return false;
+    if (latest !== heartbeat) [heartbeat, heardAt] = [latest, steadyTime()];
+    if (steadyTime() >= Math.min(deadline, heardAt + quietLimit)) return false;
     Atomics.wait(line, ANSWERED, answered, POLL_MS);
   }
   return true;
@@ -80,7 +79,7 @@ function awaitAnswer(line: FlushLine, request: number, quietLimit: number, deadl
 
 /** Blocks until `own` has flushed and, on the main thread, every worker's line too. False if `own` did not answer. */
 export function flushLines(table: Int32Array, own: FlushLine | undefined): boolean {
-  const deadline = now() + EXIT_LIMIT_MS;
+  const deadline = steadyTime() + EXIT_LIMIT_MS;
   const others = (isMainThread ? linesOfLiveWorkers(table) : []).map((line) => ({ line, request: ask(line) }));
   const answered = !own || awaitAnswer(own, ask(own), OWN_QUIET_LIMIT_MS, deadline);
   for (const { line, request } of others) awaitAnswer(line, request, OTHERS_QUIET_LIMIT_MS, deadline);

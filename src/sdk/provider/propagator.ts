@@ -2,7 +2,7 @@ import type { TextMapPropagator } from '@opentelemetry/api';
 import { untraced } from '../../base/own-work';
 import { warn } from '../../base/warn';
 import { oneOf, type Environment } from '../delivery/variables';
-import type { PropagatorName } from './stock-propagators';
+import type { PropagatorName } from './stock-propagators.entry';
 
 const PROPAGATOR = oneOf<PropagatorName | 'none'>('tracecontext', 'baggage', 'b3', 'b3multi', 'jaeger', 'none');
 const DEFAULT: PropagatorName[] = ['tracecontext', 'baggage'];
@@ -19,6 +19,6 @@ export function readPropagator(env: Environment): () => TextMapPropagator {
 
   let propagator: TextMapPropagator | undefined;
   const create = (): TextMapPropagator =>
-    (require('./stock-propagators') as typeof import('./stock-propagators')).combinePropagators(names);
+    (require('./stock-propagators.entry') as typeof import('./stock-propagators.entry')).combinePropagators(names);
   return () => (propagator ??= untraced(create));
 }

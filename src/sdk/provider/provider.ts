@@ -4,7 +4,7 @@ import type { SpanOrigin, Telemetry } from '../../call/telemetry';
 import type { Redactor } from '../../values/redactor';
 import type { Outbox, SpanTemplate } from '../outbox';
 import { countAttributes } from './attributes';
-import { tick } from './clock';
+import { steadyTime } from '../../base/clock';
 import { isSuppressed, spanIn } from './context';
 import { endRemembered, rememberLeaf } from './open-spans';
 import { OWN_SCOPE } from './own-scope';
@@ -73,6 +73,6 @@ export function createProvider(outbox: Outbox, redactor: () => Redactor): Provid
       fields: () => settle().propagator().fields(),
     },
 
-    endOpenSpans: () => endRemembered(tick()),
+    endOpenSpans: () => endRemembered(steadyTime()),
   };
 }

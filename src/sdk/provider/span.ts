@@ -16,7 +16,7 @@ import {
 import type { Redactor } from '../../values/redactor';
 import type { FinishedSpan, SpanExtras, SpanTemplate } from '../outbox';
 import { cleanAttribute, cleanAttributes, countAttributes } from './attributes';
-import { epochTime, isTime } from './clock';
+import { epochTime, isTime } from './epoch-time';
 import { randomId } from './ids';
 import { forget, type Queue, type Queued } from './open-spans';
 import type { Limits } from './settings';

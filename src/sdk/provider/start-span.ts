@@ -8,8 +8,9 @@ import {
   type SpanContext,
   type SpanKind,
 } from '@opentelemetry/api';
+import { steadyTime } from '../../base/clock';
 import type { SpanTemplate } from '../outbox';
-import { anchorAt, epochTime, tick } from './clock';
+import { anchorAt, epochTime } from './epoch-time';
 import { randomId } from './ids';
 import { rememberParent } from './open-spans';
 import type { Sampler } from './sampler';
@@ -37,7 +38,7 @@ export function startSpan(
 
   // A child keeps to the clock of an open parent, so that it lies inside it even if the wall clock is set meanwhile.
   const openParent = ownParent?.ended ? undefined : ownParent;
-  const now = tick();
+  const now = steadyTime();
   const anchor = openParent ? openParent.anchor : anchorAt(now);
   const startedAt = startTime === undefined ? anchor + now : epochTime(startTime, anchor);
   const span = new OwnSpan(home, template, name, kind, attributes, traceId, parent?.spanId, anchor, startedAt);

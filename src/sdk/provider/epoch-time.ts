@@ -1,8 +1,5 @@
 import type { TimeInput } from '@opentelemetry/api';
-
-// Taken now, because apps install fake timers.
-const { hrtime } = process;
-const { now: wallClock } = Date;
+import { steadyTime, wallTime } from '../../base/clock';
 
 const CHECK_EVERY_MS = 1000;
 /** The wall clock counts whole milliseconds, so a smaller difference is no drift. */
@@ -11,17 +8,11 @@ const MOST_DRIFT_MS = 2;
 let anchor = 0;
 let checkedAt = -Infinity;
 
-/** Milliseconds on a clock that never jumps. */
-export function tick(): number {
-  const time = hrtime();
-  return time[0] * 1e3 + time[1] / 1e6;
-}
-
-/** What to add to a `tick` to get the time since the epoch. It follows a wall clock that is set, or that drifts. */
+/** What to add to a `steadyTime` to get the time since the epoch. It follows a wall clock that is set, or that drifts. */
 export function anchorAt(now: number): number {
   if (now - checkedAt > CHECK_EVERY_MS) {
     checkedAt = now;
-    const measured = wallClock() + 0.5 - tick();
+    const measured = wallTime() + 0.5 - steadyTime();
     if (Math.abs(measured - anchor) > MOST_DRIFT_MS) anchor = measured;
   }
   return anchor;
@@ -29,7 +20,7 @@ export function anchorAt(now: number): number {
 
 /** Milliseconds since the epoch, from any of the API's ways to give a time. Anything else means now. */
 export function epochTime(time: unknown, spanAnchor: number): number {
-  const now = spanAnchor + tick();
+  const now = spanAnchor + steadyTime();
   if (time === undefined) return now;
   const given = isTime(time) ? toMilliseconds(time, now) : NaN;
   return Number.isFinite(given) && given >= 0 ? given : now;
