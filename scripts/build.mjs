@@ -16,36 +16,33 @@ const entriesEnding = (suffix) =>
   );
 
 const common = { bundle: true, outdir: 'dist', metafile: true, logLevel: 'warning', loader: { '.css': 'text' } };
+const forNode = {
+  ...common,
+  platform: 'node',
+  target: 'node20.19',
+  mainFields: ['module', 'main'],
+  // The API is bundled too: its copies meet through a global, and ours must not be one that a rule can trace.
+  external: Object.keys(manifest.dependencies).filter((name) => name !== '@opentelemetry/api'),
+  define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
+  banner: { js: `'use strict';` },
+  // Our own names stay, and lines stay short, because our frames show in the app's stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 120,
+  plugins: [linkBundles, requireBuiltins],
+};
 
 fs.rmSync('dist', { recursive: true, force: true });
-for (const generator of fs.readdirSync('scripts').filter((file) => file.startsWith('generate-'))) {
-  await import(`./${generator}`);
-}
+await import('./generate-validator.mjs');
 const results = await Promise.all([
   build({
-    ...common,
-    entryPoints: {
-      register: 'src/register.ts',
-      index: 'src/index.ts',
-      ...entriesEnding('.entry.ts'),
-      ...onDemandEntries,
-    },
-    platform: 'node',
-    target: 'node20.19',
-    mainFields: ['module', 'main'],
-    // The API is bundled too: its copies meet through a global, and ours must not be one that a rule can trace.
-    external: Object.keys(manifest.dependencies).filter((name) => name !== '@opentelemetry/api'),
-    define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
-    banner: { js: `'use strict';` },
-    // Names stay, and lines stay short, because our frames show in the app's stack traces.
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 120,
-    plugins: [linkBundles, requireBuiltins],
+    ...forNode,
+    entryPoints: { register: 'src/register.ts', index: 'src/index.ts', ...entriesEnding('.entry.ts') },
   }),
+  build({ ...forNode, entryPoints: onDemandEntries, minifyIdentifiers: true }),
   build({ ...common, entryPoints: entriesEnding('.browser.ts'), platform: 'browser', target: 'es2022' }),
 ]);
-if (fs.existsSync('dist/cli.js')) fs.chmodSync('dist/cli.js', 0o755);
+fs.chmodSync('dist/cli.js', 0o755);
 writeLicences(
   results.flatMap(({ metafile }) => Object.keys(metafile.inputs)),
   'dist/THIRD-PARTY-LICENSES.txt',

@@ -15,7 +15,8 @@ export function isTooling(): boolean {
   const { isMainThread, parentPort } = require('node:worker_threads') as typeof import('node:worker_threads');
   if (!isMainThread && parentPort === null) return true;
   const script = process.argv[1] ?? '';
-  const real = script && realPath(script);
+  if (!/np[mx]|yarn|corepack|otel-nocode|cli\.js$/.test(script)) return false;
+  const real = realPath(script);
   const tooling = new RegExp(TOOLING.join('|'));
   return [script, real]
     .map((file) => file.replaceAll('\\', '/'))
