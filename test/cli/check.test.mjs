@@ -42,6 +42,7 @@ describe.concurrent('check', () => {
     ["a built-in's class in the old style", [{ moduleName: 'stream', methods: ['Readable'] }], /"Readable\.\*"/],
     ['a missing file', rulesFor('src/kart.js', '*'), /names no file/],
     ['a missing package', [{ moduleName: 'left-out', methods: ['x'] }], /"left-out" cannot be found/],
+    ['an export that one build shows to be missing', [{ moduleName: 'date-fns', methods: ['addDayz'] }], /"addDays"/],
     ['a missing export', [{ moduleName: 'lodash-es', methods: ['chunck'] }], /Did you mean "chunk"/],
     [
       "a package's missing file",
@@ -63,9 +64,52 @@ describe.concurrent('check', () => {
 
   test.each([
     ['a value that a call makes', rulesFor('src/cart.js', 'made')],
-    ['a package that builds its exports', [{ moduleName: 'lodash', methods: ['chunk'] }]],
+    ['a package that builds its exports', [{ moduleName: 'bluebird', methods: ['map'] }]],
   ])('notes %s, which only a run can tell', async (_, config) => {
     expect(await check(config)).toMatchObject({ ok: true, exit: 0, problems: [{ level: 'note' }] });
+  });
+
+  const FAMILY = {
+    'root.js': 'module.exports = class Root { save() {} };',
+    'base.js': `exports.Base = class extends require('./root') { load() {} total() {} };`,
+    'mixin.js': 'exports.mixed = () => {};',
+    'shop.js': `const { Base } = require('./base');
+      class Cart extends Base { total() {} }
+      class Gift extends Cart {}
+      class Bus extends require('events') { total() {} }
+      class Fault extends Error { total() {} }
+      class Made extends make(Base) {}
+      class Passed extends Base {}
+      class Mixed {}
+      mixInto(Passed);
+      Object.assign(Mixed.prototype, require('./mixin'));
+      module.exports = wrap(new Cart());`,
+  };
+
+  test('finds a method in the class that it is inherited from, by name alone', async () => {
+    const { matches, problems } = await check(rulesFor('shop.js', 'Gift.save', 'Gift.total', 'Cart.*'), FAMILY);
+    expect(problems).toEqual([]);
+    expect(matches.map(({ name, file, line }) => `${name} ${file}:${line}`)).toEqual([
+      'Gift.save root.js:1',
+      'Gift.total shop.js:2',
+      'Cart.total shop.js:2',
+    ]);
+  });
+
+  test.each([
+    ['error', 'every base class is known', ['Cart.totl', 'Gift.sav', 'Bus.totl', 'Fault.totl']],
+    ['note', 'the class may have more', ['Made.load', 'Passed.mixed', 'Mixed.mixed', 'Bus.emit', 'total']],
+  ])('gives level %s to a method that it does not see, where %s', async (level, _, names) => {
+    const { problems } = await check(rulesFor('shop.js', ...names), FAMILY);
+    expect(problems.map((problem) => problem.level)).toEqual(names.map(() => level));
+  });
+
+  test("takes the members of a package's default export as its exports", async () => {
+    const { matches } = await check([{ moduleName: 'till', methods: ['pay'] }], {
+      'node_modules/till/package.json': { name: 'till', version: '1.0.0', type: 'module' },
+      'node_modules/till/index.js': 'export default { pay() {} };',
+    });
+    expect(matches).toMatchObject([{ name: 'pay', line: 1 }]);
   });
 
   test('follows the exports of real packages to their files', async () => {

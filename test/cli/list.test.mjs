@@ -44,10 +44,17 @@ describe.concurrent('list', () => {
 
   test.each([
     ['lodash-es', 'debounce(func, wait, options)'],
+    ['lodash', 'debounce(func, wait, options)'],
+    ['express', 'Router(options)'],
     ['semver', 'SemVer.inc(release, identifier, identifierBase)'],
     ['node:zlib', 'gzipSync()'],
   ])('gives the exports of %s', async (name, signature) => {
     expect(signatures(await list(name))).toContain(signature);
+  });
+
+  test('gives a function that a package passes on under its shortest name alone', async () => {
+    const { rows } = await list('express');
+    expect(rows.map(({ name }) => name).filter((name) => name.endsWith('urlencoded'))).toEqual(['urlencoded']);
   });
 
   test('says what it could not find or parse', async () => {

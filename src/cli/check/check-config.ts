@@ -12,6 +12,7 @@ import { shownPath, unsupportedVersion } from '../../hooks/report/describe';
 import { missingBuiltinFile, missingPackage, missingPackageFile, missingPath } from '../../hooks/report/missing-files';
 import { builtinInventory } from '../code/builtin-inventory';
 import { type Inventory, inventoryOf } from '../code/inventory';
+import { asBuilds } from './builds';
 import { type Findings, checkRule } from './check-rule';
 
 interface Checking {
@@ -41,15 +42,16 @@ function checkIn(
     const message = `${shownPath(file)} cannot be parsed: ${failure}. Mend it, or leave it out of the config.`;
     return failure === undefined ? [] : [problem('warning', definition.place, message)];
   });
+  const areBuilds = selection.package !== undefined && !selection.byGlob;
   const check = (some: readonly string[]): Findings =>
     checkRule({
       selection,
       place: rule.place,
       where: where(rule),
       excludes: definition.excludes,
-      inventories: some.map(read),
+      inventories: areBuilds ? asBuilds(some.map(read)) : some.map(read),
     });
-  const ofFirstBuild = selection.package && !selection.byGlob ? check(files.slice(0, 1)) : undefined;
+  const ofFirstBuild = areBuilds ? check(files.slice(0, 1)) : undefined;
   return [...unread, ofFirstBuild?.matches.length ? ofFirstBuild : check(files)];
 }
 

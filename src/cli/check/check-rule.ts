@@ -3,7 +3,8 @@ import type { Selection } from '../../hooks/match/targets';
 import { didYouMean, missingFunction, shownPath } from '../../hooks/report/describe';
 import { reachesInto, sees } from '../../source/choose';
 import { matchName, plainName } from '../../source/names';
-import type { Inventory, Item } from '../code/inventory';
+import type { Inventory } from '../code/inventory';
+import type { Item } from '../code/item';
 
 export interface RuleMatch {
   readonly place: string;
@@ -55,10 +56,13 @@ export function checkRule({ selection, place, where, excludes, inventories }: Ru
 
   const candidates = items.filter(({ kind }) => kind === 'function').flatMap((item) => namesOf(item).map(plainName));
   const [obstacle] = pattern.isWildcard ? [] : [...matching('class'), ...matching('object')].map(({ kind }) => kind);
+  const holders = items.filter((item) => item.names.some((name) => reachesInto(selection, name)));
+  // Exports that the source hides say nothing about the methods of a class that it shows.
+  const isOfKnownClass = !selection.byGlob && !pattern.isWildcard && holders.some(({ kind }) => kind === 'class');
   const mayExist =
     matching('unknown').length > 0 ||
-    inventories.some(({ isOpen }) => isOpen) ||
-    items.some((item) => item.isOpen && item.names.some((name) => reachesInto(selection, name)));
+    (!isOfKnownClass && inventories.some(({ isOpen }) => isOpen)) ||
+    holders.some(({ isOpen }) => isOpen);
   if (obstacle !== 'class' && mayExist) {
     const hint = matching('unknown').length > 0 ? undefined : didYouMean(pattern.text, candidates);
     const note = `only a run can tell whether there is a function "${pattern.text}" (${where}). Try "otel-nocode run".`;

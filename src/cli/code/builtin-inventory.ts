@@ -1,6 +1,7 @@
 import { hasInstanceMethods, isClass } from '../../hooks/bind/kinds';
 import { PROTOTYPE } from '../../source/names';
-import type { Inventory, Item } from './inventory';
+import type { Inventory } from './inventory';
+import type { Item } from './item';
 
 const DEEPEST = 3;
 
@@ -30,4 +31,22 @@ function* itemsIn(holder: object, path: readonly string[], file: string): Genera
 export function builtinInventory(id: string): Inventory {
   const exports = require(id) as object;
   return { items: [...itemsIn(exports, [], id)], isOpen: typeof exports === 'function' };
+}
+
+function keysOf(holder: unknown): string[] {
+  return holder ? [...Object.getOwnPropertyNames(holder), ...keysOf(Object.getPrototypeOf(holder))] : [];
+}
+
+/** One of Node's classes, with an empty name, and the members that it hands down. */
+export function builtinClassItems(type: unknown): Item[] {
+  if (typeof type !== 'function') return [];
+  const paths = [...keysOf(type).map((name) => [name]), ...keysOf(type.prototype).map((name) => [PROTOTYPE, name])];
+  return [[], ...paths].map((segments) => ({
+    kind: segments.length === 0 ? 'class' : 'unknown',
+    names: [{ segments }],
+    file: type.name,
+    line: undefined,
+    params: [],
+    isOpen: false,
+  }));
 }

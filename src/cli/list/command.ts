@@ -8,7 +8,8 @@ import { resolveImport } from '../../hooks/match/resolve-import';
 import { shownPath } from '../../hooks/report/describe';
 import { type FunctionName, plainName } from '../../source/names';
 import { builtinInventory } from '../code/builtin-inventory';
-import { type Inventory, type Item, inventoryOf } from '../code/inventory';
+import { type Inventory, inventoryOf } from '../code/inventory';
+import type { Item } from '../code/item';
 import { coloursFor } from '../colour';
 import type { Arguments, Command } from '../command';
 import { groupBy } from '../group-by';
@@ -47,8 +48,9 @@ function namesWorthShowing({ names, kind }: Item, exportsOnly: boolean): string[
   const depthOf = (name: FunctionName): number => plainName(name).split('.').length;
   // A package may export a function that it makes at run time, and the name is all that a rule needs.
   const deepest = kind === 'function' ? 2 : 1;
+  const isInsideFunction = (name: FunctionName): boolean => depthOf(name) > 1 && name.literal?.includes(0) === true;
   const usable = exportsOnly
-    ? names.filter((name) => name.exported && depthOf(name) <= deepest && !name.literal?.includes(0))
+    ? names.filter((name) => name.exported && depthOf(name) <= deepest && !isInsideFunction(name))
     : names;
   const costOf = (name: FunctionName): number =>
     (name.literal?.length ? 10 : 0) + 2 * depthOf(name) + Number(plainName(name).startsWith('default.'));
@@ -57,9 +59,11 @@ function namesWorthShowing({ names, kind }: Item, exportsOnly: boolean): string[
 }
 
 function rowsOf({ inventories, exportsOnly }: Subject): Row[] {
-  const rows = [...inventories.values()]
-    .flatMap(({ items }) => items)
-    .filter(({ kind }) => kind === 'function' || (exportsOnly && kind === 'unknown'))
+  const items = [...inventories.values()]
+    .flatMap((inventory) => inventory.items)
+    .filter(({ kind, isInherited }) => !isInherited && (kind === 'function' || (exportsOnly && kind === 'unknown')));
+  const rows = [...groupBy(items, ({ kind, file, at, names }) => JSON.stringify([kind, file, at ?? names])).values()]
+    .map((same) => ({ ...(same[0] as Item), names: same.flatMap(({ names }) => names) }))
     .flatMap((item) =>
       namesWorthShowing(item, exportsOnly).map((name) => ({
         file: shownPath(item.file),

@@ -1,0 +1,90 @@
+// Gives each class the methods of the one that it extends, so that a name which neither has is known to be missing.
+import type { AnyNode, Program } from 'acorn';
+import { isBuiltin } from 'node:module';
+import { type FunctionName, PROTOTYPE, literalAtEnd } from '../../source/names';
+import { type Outline, outlineOf } from '../../source/outline';
+import { resolve } from '../../source/survey/references';
+import { type Link, type Thing, lookUp, makeScope } from '../../source/survey/things';
+import { builtinClassItems } from './builtin-inventory';
+import type { Item } from './item';
+
+export interface Family {
+  /** In it, a class is open only for a reason other than `extends`. */
+  readonly outline: Outline;
+  /** What follows `extends`, by the node of its class. */
+  readonly bases: ReadonlyMap<AnyNode, AnyNode>;
+}
+
+/** Gives the items behind `link`, under names that start with `as`. */
+type Follow = (link: Link, as: readonly string[]) => readonly Item[];
+
+/** Takes `extends` off the top-level classes of `program`. Inside a function, the base may be a parameter. */
+export function outlineFamily(program: Program): Family {
+  const outline = outlineOf(program, () => true);
+  const bases = new Map<AnyNode, AnyNode>();
+  for (const [{ kind, node }, names] of outline.named) {
+    if (kind !== 'class' || !('superClass' in node) || !node.superClass || names.every(({ literal }) => literal))
+      continue;
+    bases.set(node, node.superClass);
+    node.superClass = null;
+  }
+  return { outline: bases.size > 0 ? outlineOf(program, () => true) : outline, bases };
+}
+
+/** What lies at and below `holder`, each under the rest of its shortest name. */
+function below(items: readonly Item[], holder: readonly string[]): Item[] {
+  return items.flatMap((item) => {
+    const [name] = item.names
+      .filter(({ segments }) => holder.every((segment, place) => segments[place] === segment))
+      .sort((a, b) => a.segments.length - b.segments.length);
+    return name ? { ...item, names: [{ segments: name.segments.slice(holder.length) }] } : [];
+  });
+}
+
+/** The class that `base` stands for, with an empty name, and its members. Nothing if only a run can tell. */
+function itemsOfBase(base: AnyNode, items: readonly Item[], outline: Outline, follow: Follow): Item[] {
+  const scope = makeScope(undefined);
+  for (const [variable, things] of outline.variables) scope.variables.set(variable, [...things]);
+  if (base.type === 'Identifier' && !lookUp(scope, base.name))
+    return builtinClassItems(Reflect.get(globalThis, base.name));
+  const [thing, ...others] = resolve(base, scope);
+  if (!thing || others.length > 0) return [];
+  const { link } = thing;
+  if (link && isBuiltin(link.specifier)) {
+    const exports = require(link.specifier) as object;
+    const { imported = 'default' } = link;
+    return builtinClassItems(imported === 'default' ? exports : Reflect.get(exports, imported));
+  }
+  if (link) return below(follow(link, ['base']), ['base']);
+  const [name] = outline.named.get(thing) ?? [];
+  return name ? below(items, name.segments) : [];
+}
+
+const pathOf = ({ names }: Item): readonly string[] => names[0]?.segments ?? [];
+
+function isPassedTo({ members }: Thing, [first = '', second = '']: readonly string[]): boolean {
+  const [owners, key] = first === PROTOTYPE ? [members.get(PROTOTYPE) ?? [], second] : [[{ members }], first];
+  return key !== '' && !key.startsWith('#') && !owners.some((owner) => owner.members.has(key));
+}
+
+/** `own` are the items of the outline of `file`. */
+export function withInherited(own: readonly Item[], { outline, bases }: Family, file: string, follow: Follow): Item[] {
+  let items = [...own];
+  // A base class of the same file stands before those that extend it.
+  const heirs = [...outline.named].filter(([{ kind, node }]) => kind === 'class' && bases.has(node));
+  for (const [heir, names] of heirs.sort(([a], [b]) => a.at - b.at)) {
+    const ofBase = itemsOfBase(bases.get(heir.node) as AnyNode, items, outline, follow);
+    const itself = ofBase.filter((item) => pathOf(item).length === 0);
+    // A base class in the old style has no `extends` that would show what it inherits in turn.
+    if (itself.length === 0 || itself.some(({ kind, isOpen }) => isOpen || kind !== 'class')) {
+      items = items.map((item) => (item.file === file && item.at === heir.at ? { ...item, isOpen: true } : item));
+    }
+    for (const member of ofBase.filter((item) => isPassedTo(heir, pathOf(item)))) {
+      // Wildcards leave inherited methods to the class that declares them.
+      const inHeir = (name: FunctionName): FunctionName =>
+        literalAtEnd({ ...name, segments: [...name.segments, ...pathOf(member)] });
+      items.push({ ...member, names: names.map(inHeir), isInherited: true });
+    }
+  }
+  return items;
+}
