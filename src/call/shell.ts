@@ -8,10 +8,10 @@ import { traceSync } from './trace-sync';
 
 const { apply, construct } = Reflect;
 
-function methodShell(fn: AnyFunction, site: Site): AnyFunction {
+function methodShell(fn: AnyFunction, site: Site, owner: unknown): AnyFunction {
   return {
     traced(this: unknown, ...args: unknown[]): unknown {
-      const call = isIdle(site) ? undefined : prepare(site, this, args);
+      const call = isIdle(site) ? undefined : prepare(site, owner ?? this, args);
       return call === undefined ? apply(fn, this, args) : traceSync(site, call, fn, this);
     },
   }.traced;
@@ -32,10 +32,10 @@ function constructorShell(fn: AnyFunction, site: Site, newTargetFor: (outer: Any
 }
 
 // Nobody else holds the promise of an async function, so the shell's own can take its place.
-function asyncShell(fn: AnyFunction, site: Site): AnyFunction {
+function asyncShell(fn: AnyFunction, site: Site, owner: unknown): AnyFunction {
   return {
     async traced(this: unknown, ...args: unknown[]): Promise<unknown> {
-      const call = isIdle(site) ? undefined : prepare(site, this, args);
+      const call = isIdle(site) ? undefined : prepare(site, owner ?? this, args);
       if (call === undefined) return await apply(fn, this, args);
       start(call);
       const { endOn } = call.plan.rule;
@@ -79,8 +79,14 @@ function isConstructor(fn: AnyFunction): boolean {
   }
 }
 
-export function makeShell(fn: AnyFunction, site: Site, newTargetFor: (outer: AnyFunction) => AnyFunction): AnyFunction {
+/** Expressions read `owner` as `this`, if there is one: an arrow function ignores what it is called on. */
+export function makeShell(
+  fn: AnyFunction,
+  site: Site,
+  newTargetFor: (outer: AnyFunction) => AnyFunction,
+  owner?: unknown,
+): AnyFunction {
   if (types.isGeneratorFunction(fn)) return generatorShell(fn, site);
-  if (types.isAsyncFunction(fn)) return asyncShell(fn, site);
-  return isConstructor(fn) ? constructorShell(fn, site, newTargetFor) : methodShell(fn, site);
+  if (types.isAsyncFunction(fn)) return asyncShell(fn, site, owner);
+  return isConstructor(fn) ? constructorShell(fn, site, newTargetFor) : methodShell(fn, site, owner);
 }

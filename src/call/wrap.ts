@@ -40,7 +40,7 @@ function withoutPrototype(shell: AnyFunction): AnyFunction {
 }
 
 /** Wraps a function that the source has just made, and that nobody else holds. The wrapper is a plain function. */
-export function wrapFresh(fn: AnyFunction, site: Site): AnyFunction {
+export function wrapFresh(fn: AnyFunction, site: Site, owner: unknown): AnyFunction {
   // Only a proxy prints as the generator function that it stands for.
   if (types.isGeneratorFunction(fn)) return wrapShared(fn, site);
   let asksForNewTarget: boolean | undefined;
@@ -50,7 +50,7 @@ export function wrapFresh(fn: AnyFunction, site: Site): AnyFunction {
     if (outer !== wrapper || asksForNewTarget) return outer;
     return fn.prototype === wrapper.prototype || Reflect.set(fn, 'prototype', wrapper.prototype) ? fn : outer;
   };
-  const wrapper: AnyFunction = imitate(makeShell(fn, site, newTargetFor), fn);
+  const wrapper: AnyFunction = imitate(makeShell(fn, site, newTargetFor, owner), fn);
   takeOverPrototype(fn, wrapper);
   return wrapper;
 }

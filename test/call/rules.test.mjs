@@ -18,6 +18,28 @@ describe.concurrent('rules', () => {
     expect(run.spans.map(({ name }) => name)).toEqual(['text', 'truthy', 'any 1', 'halfOff', 'any 0']);
   });
 
+  test('in a field that holds an arrow function, this is its object, however it is called', async () => {
+    const source = `class Base { id = 'instance'; }
+      class Cart extends Base {
+        static id = 'class';
+        static make = () => new Cart();
+        onClick = async () => {};
+        constructor() { const early = () => {}; super(); this.onKey = () => {}; this.early = early;
+          __publicField(this, 'compiled', () => {}); }
+      }
+      function __publicField(object, key, value) { object[key] = value; }
+      const { make } = Cart, cart = make(), { onClick, onKey, compiled } = cart;
+      onClick(); onKey.call({ id: 'other' }); cart.early(); compiled(); console.log(onClick, String(onKey), String(Cart));`;
+    const run = await traceApp(source, [{ methodName: 'Cart.*', attributes: expressions({ id: 'this.id' }) }]);
+    expect(Object.fromEntries(run.spans.map(({ name, attributes }) => [name, attributes.id]))).toEqual({
+      'Cart.make': 'class',
+      'Cart.onClick': 'instance',
+      'Cart.onKey': 'instance',
+      'Cart.early': 'instance',
+      'Cart.compiled': 'instance',
+    });
+  });
+
   test('a span has its kind, its place in the code, and what the rule reads at the start and at the end', async () => {
     const source = `\nclass Cart { total(items) { items.push(1); return items.length; } }\nnew Cart().total([]);`;
     const attributes = expressions({ before: 'args[0].length', after: 'result' });

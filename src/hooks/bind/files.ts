@@ -63,10 +63,10 @@ export function finishFile(file: string, module: Exporter | undefined): void {
 }
 
 /** Gives `value` itself if `take` fails. */
-function guarded(file: string, take: Taker | undefined, value: unknown): unknown {
+function guarded(file: string, take: Taker | undefined, value: unknown, owner?: unknown): unknown {
   ownWork.depth++;
   try {
-    return take ? take(value) : value;
+    return take ? take(value, owner) : value;
   } catch (error) {
     warn(`${shownPath(file)} is not traced in full: ${reasonOf(error)}. The app runs as usual. Please report this.`);
     return value;
@@ -78,8 +78,10 @@ function guarded(file: string, take: Taker | undefined, value: unknown): unknown
 export const runtime: Runtime = (json) => {
   const manifest = JSON.parse(json) as Manifest;
   const { file } = manifest;
-  const guard = (take: Taker | undefined, value: unknown): unknown => guarded(file, take, value);
+  const guard = (take: Taker | undefined, value: unknown, owner?: unknown): unknown =>
+    guarded(file, take, value, owner);
   const finish: Taker = (module) => finishFile(file, module as NodeJS.Module | undefined);
   const takers = guard(() => makeTakers(openFile(manifest), manifest, guard), []) as Taker[];
-  return (site, value) => (site === undefined ? value : guard(site === FINISHED ? finish : takers[site], value));
+  return (site, value, owner) =>
+    site === undefined ? value : guard(site === FINISHED ? finish : takers[site], value, owner);
 };

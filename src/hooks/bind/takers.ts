@@ -9,7 +9,8 @@ import { patchValue } from './patch';
 import { type KnownName, addNames, makeTraced, matchesOf } from './traced';
 import { tracedOf, wrapOnce } from './wrappers';
 
-export type Taker = (value: unknown) => unknown;
+/** `owner` comes with an arrow function in a field, and is its `this`. */
+export type Taker = (value: unknown, owner?: unknown) => unknown;
 
 function functionTaker(opened: OpenFile, { takes, line, rename }: NamedSite, names: KnownName[]): Taker {
   const matches = matchesOf(names);
@@ -17,12 +18,12 @@ function functionTaker(opened: OpenFile, { takes, line, rename }: NamedSite, nam
   if (traced) addNames(traced, names, matches);
   for (const name of names) opened.inSource.add(plainName(name));
 
-  const take: Taker = (value) => {
+  const take: Taker = (value, owner) => {
     if (typeof value !== 'function' || tracedOf.has(value)) return value;
     if (rename !== undefined) Reflect.defineProperty(value, 'name', { value: rename });
     if (!traced) return value;
     if (takes === 'shared') return wrapOnce(value as AnyFunction, traced);
-    const wrapper = wrapFresh(value as AnyFunction, traced.site);
+    const wrapper = wrapFresh(value as AnyFunction, traced.site, owner);
     tracedOf.set(wrapper, traced);
     return wrapper;
   };

@@ -60,7 +60,7 @@ export function rewrite(text: string, { program, top }: Outline, chosen: Chosen,
   append(draft, top, ending);
 
   const manifest = literal(JSON.stringify({ ...options.manifest, sites: draft.sites }));
-  const handle = `function ${HANDLE}(site,value){return{$:(${HANDLE}.take??=${RUNTIME}(${manifest}))(site,value)}}`;
+  const handle = `function ${HANDLE}(site,value,owner){return{$:(${HANDLE}.take??=${RUNTIME}(${manifest}))(site,value,owner)}}`;
   append(draft, program, handle);
   return draft.insertions.inOrder();
 }

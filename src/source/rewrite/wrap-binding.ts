@@ -36,10 +36,11 @@ function wrapDeclaration(draft: Draft, node: FunctionNode, { body }: BindingOf<'
   draft.rebindings.set(body, `${earlier}${variable}=${opening(number)}${variable}${CLOSING};`);
 }
 
-function wrapAnonymous(draft: Draft, node: AnyNode, name: string | undefined, site: NamedSite): void {
-  if (name === undefined) return wrapValue(draft, node, site);
-  const key = `[${literal(name)}]`;
-  surround(draft, node, `${opening(addSite(draft, site))}{${key}:`, `}${key}${CLOSING}`);
+/** A field is often called without its object, as a handler, so that object is handed over too. */
+function wrapAnonymous(draft: Draft, { node, isField }: Thing, name: string | undefined, site: NamedSite): void {
+  const key = name === undefined ? undefined : `[${literal(name)}]`;
+  const [open, close] = key === undefined ? ['', ''] : [`{${key}:`, `}${key}`];
+  surround(draft, node, opening(addSite(draft, site)) + open, close + (isField ? ',this' : '') + CLOSING);
 }
 
 /** A function that knows itself by its name must find the wrapper there, as everybody else does. */
@@ -98,7 +99,7 @@ export function wrapBinding(draft: Draft, thing: Thing, facts: Pick<NamedSite, '
       return wrapDeclaration(draft, node, binding, site);
     case 'expression':
       if (thing.kind === 'value') return wrapValue(draft, node, site, binding.isShorthand);
-      return node.id ? wrapNamed(draft, node, node.id, site) : wrapAnonymous(draft, node, binding.name, site);
+      return node.id ? wrapNamed(draft, node, node.id, site) : wrapAnonymous(draft, thing, binding.name, site);
     case 'destructured':
       return wrapValue(draft, binding.from, { ...site, key: binding.key });
     case 'method': {

@@ -1,7 +1,7 @@
 // Follows assignments.
 import type { AnyNode } from 'acorn';
 import { pathOf, resolve } from './references';
-import { type Scope, type Thing, addTo, keyOf, lookUp, makeThing } from './things';
+import { type Scope, type Thing, addTo, keyOf, lookUp, makeThing, markFields } from './things';
 
 function bindVariable(name: string, things: readonly Thing[], scope: Scope): void {
   const variable = lookUp(scope, name);
@@ -24,6 +24,7 @@ export function bind(target: AnyNode, things: readonly Thing[], scope: Scope): v
   if (target.type === 'Identifier') return bindVariable(target.name, things, scope);
   if (target.type !== 'MemberExpression') return;
   if (scope.module && pathOf(target) === 'module.exports') return void scope.module.assigned.push(...things);
+  if (target.object.type === 'ThisExpression') markFields(things, target);
   const key = keyOf(target.property, target.computed);
   const holder = holderFor(target.object, scope);
   if (key === undefined) holder.isOpen = true;

@@ -1,7 +1,17 @@
 import type { AnyNode, Class } from 'acorn';
 import { surveyExpression, surveyFunction } from './expressions';
 import { surveyFunctionBody, surveyStatement } from './statements';
-import { type Binding, type Scope, type Thing, addTo, keyOf, makeScope, makeThing, prototypeOf } from './things';
+import {
+  type Binding,
+  type Scope,
+  type Thing,
+  addTo,
+  keyOf,
+  makeScope,
+  makeThing,
+  markFields,
+  prototypeOf,
+} from './things';
 
 const isFunction = ({ kind, isMadeFromFunction }: Thing): boolean => kind === 'function' || isMadeFromFunction === true;
 
@@ -37,6 +47,7 @@ export function surveyClass(node: Class & AnyNode, scope: Scope): Thing {
       const things = member.value
         ? surveyExpression(member.value, { ...makeScope(undefined), asides: scope.asides }, key)
         : [];
+      markFields(things, member);
       addTo(type.members, key, things);
     } else if (member.kind === 'constructor') {
       addAssignedFields(type, surveyFunctionBody(member.value, makeScope(makeThing('object', member))));

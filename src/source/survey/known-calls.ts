@@ -4,7 +4,17 @@ import { markCompiledClass } from './classes';
 import { surveyExpression } from './expressions';
 import { calleeOf, requiredBy, resolve } from './references';
 import { surveyInPlace } from './statements';
-import { type Scope, type Thing, addMembers, addTo, isFunctionNode, keyOf, makeScope, prototypeOf } from './things';
+import {
+  type Scope,
+  type Thing,
+  addMembers,
+  addTo,
+  isFunctionNode,
+  keyOf,
+  makeScope,
+  markFields,
+  prototypeOf,
+} from './things';
 
 type KnownCall = (args: AnyNode[], scope: Scope) => Thing[];
 
@@ -82,6 +92,7 @@ const createClass: KnownCall = (args, scope) => {
 const defineField: KnownCall = (args, scope) => {
   const holders = first(args, scope);
   const things = first(args.slice(2), scope);
+  if (args[0]?.type === 'ThisExpression') markFields(things, args[0]);
   return defineMember(holders, args[1], (key) => holders.forEach((holder) => addTo(holder.members, key, things)));
 };
 

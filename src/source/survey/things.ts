@@ -51,6 +51,8 @@ export interface Thing {
   ownName?: string | undefined;
   /** A value that was made from a function of this file, as by `memoize(() => {})`. */
   isMadeFromFunction?: boolean;
+  /** An arrow function that is written as the value of a field. */
+  isField?: boolean;
   /** A constructor that a compiler made of a class. */
   isCompiledClass?: boolean;
   /** A global, of which the file only sets members. */
@@ -93,6 +95,12 @@ export function makeThing(kind: Thing['kind'], node: AnyNode, binding?: Binding)
 
 export const isFunctionNode = (node: AnyNode | undefined): node is FunctionNode & AnyNode =>
   node?.type === 'FunctionExpression' || node?.type === 'ArrowFunctionExpression';
+
+/** `start` is where the field begins. An arrow function from before it may stand where reading `this` throws. */
+export function markFields(things: readonly Thing[], { start }: AnyNode): void {
+  for (const thing of things)
+    thing.isField ||= thing.node.type === 'ArrowFunctionExpression' && thing.node.start > start;
+}
 
 export function makeScope(self: Thing | undefined, module?: ModuleFacts, outer?: Scope): Scope {
   return { variables: new Map(), inBlocks: new Set(), asides: outer?.asides ?? [], outer, self, returned: [], module };
