@@ -81,6 +81,11 @@ describe.concurrent('check', () => {
       class Made extends make(Base) {}
       class Passed extends Base {}
       class Mixed {}
+      class Looped {}
+      class Heir extends Looped {}
+      verbs.forEach((verb) => (Looped.prototype[verb] = () => {}));
+      function Old() {}
+      require('util').inherits(Old, Base);
       mixInto(Passed);
       Object.assign(Mixed.prototype, require('./mixin'));
       module.exports = wrap(new Cart());`,
@@ -98,7 +103,11 @@ describe.concurrent('check', () => {
 
   test.each([
     ['error', 'every base class is known', ['Cart.totl', 'Gift.sav', 'Bus.totl', 'Fault.totl']],
-    ['note', 'the class may have more', ['Made.load', 'Passed.mixed', 'Mixed.mixed', 'Bus.emit', 'total']],
+    [
+      'note',
+      'the class may have more',
+      ['Made.load', 'Passed.mixed', 'Mixed.mixed', 'Heir.get', 'Old.load', 'Bus.emit', 'total'],
+    ],
   ])('gives level %s to a method that it does not see, where %s', async (level, _, names) => {
     const { problems } = await check(rulesFor('shop.js', ...names), FAMILY);
     expect(problems.map((problem) => problem.level)).toEqual(names.map(() => level));

@@ -27,6 +27,12 @@ function hidesExports({ exportNames, named }: Outline, text: string): boolean {
   return !showsAny && /\bexports\b/.test(text);
 }
 
+/** The classes whose prototypes are replaced, passed on or indexed. That often happens where the outline does not look. */
+function filledInElsewhere(text: string): Set<string | undefined> {
+  const uses = /\b([\w$]+)\.prototype\b(?!\s*(?:\.|,\s*['"]))|(?:inherits|extends)\w*\(\s*([\w$]+)/g;
+  return new Set([...text.matchAll(uses)].map(([, owner, heir]) => owner ?? heir));
+}
+
 const UNKNOWN: Inventory = { items: [], isOpen: true };
 
 /** The exports of the module behind `link`, under the names that they have as `as`. */
@@ -53,8 +59,11 @@ function behind(
 function take(family: Family, file: string, text: string, followsExports: boolean): Inventory {
   const { outline } = family;
   const positionOf = positionsIn(text);
-  const itemFor = (thing: Thing, names: readonly FunctionName[]): Item =>
-    itemOf(thing, names, file, positionOf(thing.at).line);
+  const filledIn = filledInElsewhere(text);
+  const itemFor = (thing: Thing, names: readonly FunctionName[]): Item => {
+    const item = itemOf(thing, names, file, positionOf(thing.at).line);
+    return names.some(({ segments }) => filledIn.has(segments.at(-1))) ? { ...item, isOpen: true } : item;
+  };
   const items = [...outline.named].flatMap(([thing, names]) => {
     const item = itemFor(thing, names);
     const { link } = thing;
