@@ -185,6 +185,19 @@ describe.concurrent('ES modules', () => {
     expect({ names, warnings }).toEqual({ names: ['Lexer.lex', 'addWeeks', 'addWeeks', 'object'], warnings: [] });
   });
 
+  test('an ES package passes on the exports of a CommonJS package', async () => {
+    const facade = `export * from 'core'; export { tax as vat } from 'core';`;
+    const { names, warnings } = await runUnchanged({
+      files: {
+        ...installed('facade', { 'index.js': facade }, { type: 'module', exports: './index.js' }),
+        ...installed('core', { 'index.js': 'exports.net = () => 1; exports.tax = () => 2;' }),
+        'app.mjs': `import { net, vat } from 'facade'; console.log(net(), vat());`,
+      },
+      config: rulesForPackage('facade', 'net', 'vat'),
+    });
+    expect({ names, warnings }).toEqual({ names: ['net', 'vat'], warnings: [] });
+  });
+
   test('a worker thread and a loader of the app are no obstacle', async () => {
     const { names, warnings } = await runUnchanged({
       files: {

@@ -9,6 +9,7 @@ import { finishFile, forgetFile, openFile } from '../bind/files';
 import { noteLoaded } from '../report/loaded-files';
 import { warnOfUnseenImports } from '../report/unseen-imports';
 import { rulebook } from '../rulebook';
+import { catchUpWithLoader } from './es-modules';
 import { hasSoundSyncHooks, loaders } from './node-abilities';
 import { type Transformed, transform } from './transform';
 import { truePath } from './true-path';
@@ -33,7 +34,10 @@ function beforeCompile(
   const { matching } = rulebook;
   noteLoaded(file);
   // Without a parent, it is imported, perhaps by a module that passes on its exports.
-  if (!module.parent && module.id !== '.') matching.routes.prepare(file);
+  if (!module.parent && module.id !== '.') {
+    catchUpWithLoader();
+    matching.routes.prepare(file);
+  }
   const transformed = transform(matching, { file, text, format, reportsItsEnd: false });
   if (!transformed?.isModule && format !== 'module') forgetFile(file);
   return transformed;

@@ -8,7 +8,7 @@ import { noteLoaded } from '../report/loaded-files';
 import { rulebook } from '../rulebook';
 import { LOADER_THREAD_BUNDLE, holdingPreloads } from './hold-preloads';
 import { fileOfUrl, rewriteResult } from './load-result';
-import type { HookData, RulesMessage } from './loader-thread.entry';
+import type { HookData, LoadedMessage, RulesMessage } from './loader-thread.entry';
 import { hasSoundSyncHooks, loaders } from './node-abilities';
 import { compileRequiredMjs } from './required-mjs';
 
@@ -59,6 +59,11 @@ function hookOnThisThread(): void {
   });
 }
 
+function takeLoaded({ file, exporters = [] }: LoadedMessage): void {
+  noteLoaded(file);
+  for (const exporter of exporters) rulebook.matching.routes.prepare(exporter);
+}
+
 function hookOnLoaderThread(): void {
   const { register } = loaders;
   const bundle = JSON.stringify(LOADER_THREAD_BUNDLE);
@@ -68,7 +73,7 @@ function hookOnLoaderThread(): void {
     register(`data:text/javascript,${encodeURIComponent(source)}`, { data, transferList: data.port && [data.port] });
   };
   const { port1, port2 } = new MessageChannel();
-  port = port1.on('message', (file: string) => untraced(() => noteLoaded(file)));
+  port = port1.on('message', (message: LoadedMessage) => untraced(() => takeLoaded(message)));
   port.unref();
   shareRules();
   holdingPreloads(() => hook({ port: port2 }));
@@ -111,5 +116,5 @@ export function shareRules(): void {
 
 /** Takes note of the files that the loader's thread has loaded, without waiting for the event loop. */
 export function catchUpWithLoader(): void {
-  for (let received; port && (received = receiveMessageOnPort(port));) noteLoaded(received.message as string);
+  for (let received; port && (received = receiveMessageOnPort(port));) takeLoaded(received.message as LoadedMessage);
 }

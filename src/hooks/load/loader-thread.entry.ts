@@ -7,10 +7,17 @@ import { type Matching, makeMatching } from './matching';
 import type { LoadContext, LoadResult } from './node-abilities';
 import { defineRuntime } from './runtime-global';
 
-/** What the app's thread posts whenever the rules change. This thread posts the path of each file that it loads. */
+/** What the app's thread posts whenever the rules change. */
 export interface RulesMessage {
   readonly aims: readonly Aim[];
   readonly homes: readonly string[];
+}
+
+/** What this thread posts for each file that it loads. */
+export interface LoadedMessage {
+  readonly file: string;
+  /** For a file that the app's thread must patch: the files with rules that pass on its exports. */
+  readonly exporters?: readonly string[];
 }
 
 export interface HookData {
@@ -65,10 +72,15 @@ export function makeHooks(): Hooks {
     async load(url, context, next) {
       const result = await next(url, context);
       const file = outermost === hooks ? fileOfUrl(url) : undefined;
-      // Without a source, the file goes on to the CommonJS loader.
-      if (file === undefined || result.source === null || result.source === undefined) return result;
+      if (file === undefined) return result;
       takeNewRules();
-      port.postMessage(file);
+      // Without a source, the file goes on to the CommonJS loader.
+      if (result.source === null || result.source === undefined) {
+        const exporters = matching.routes.to(file).map(({ via }) => via);
+        if (exporters.length > 0) port.postMessage({ file, exporters } satisfies LoadedMessage);
+        return result;
+      }
+      port.postMessage({ file } satisfies LoadedMessage);
       return rewriteResult(matching, file, result);
     },
   };
