@@ -8,7 +8,8 @@ import { ensureRoom, nesting } from './nesting';
 import { spiedCalls, startSpying, stopSpying } from './new-promises';
 import { rethrow } from './rethrow';
 import type { Site } from './site';
-import { watchPromise, watchThenable } from './watch-promise';
+import { watchPromise } from './watch-promise';
+import { watchThenable } from './watch-thenable';
 
 const { apply } = Reflect;
 const { isPromise } = types;

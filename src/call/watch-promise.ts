@@ -1,5 +1,5 @@
 // Ends a call when the promise that it returned settles, and leaves the promise itself to the app.
-import { type AnyFunction, type Call, end } from './call';
+import { type Call, end } from './call';
 import { disguise } from './disguise';
 import { type AnyPromise, nativeThen } from './native-promise';
 import { hasTakeListener, isUntaken, listen, onTake, putSpyOn, removeSpy } from './promise-spy';
@@ -55,13 +55,4 @@ export function watchPromise(call: Call, promise: AnyPromise, wasSpiedOn: boolea
   // Nested calls may return the same promise, and the first of them raises its rejection.
   else if (untaken && !hasTakeListener(promise)) watchWithEcho(call, promise);
   else watch(call, promise);
-}
-
-/** Only the library of a thenable knows whether it has other takers, so its rejection now counts as handled. */
-export function watchThenable(call: Call, thenable: object, then: AnyFunction): void {
-  then.call(
-    thenable,
-    (value: unknown) => end(call, false, value),
-    (reason: unknown) => end(call, true, reason),
-  );
 }

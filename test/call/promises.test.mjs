@@ -172,6 +172,23 @@ describe.concurrent('promises', () => {
     expect([got('good'), got('lazy'), got('plain'), run.span('bad').message]).toEqual(['fine', 'real', 'plain', 'no']);
   });
 
+  test('endOn thenable runs a lazy query once, and only when the app does', async () => {
+    const source = `class Query {
+        where(id) { this.id = id; return this; }
+        then(...handlers) { console.log('ran', this.id); return (this.id ? Promise.resolve('row') : Promise.reject(new Error('no id'))).then(...handlers); }
+      }
+      const find = () => new Query();
+      (async () => {
+        const query = find();
+        console.log(Object.keys(query), await query.where(7), Object.getOwnPropertyNames(query));
+        try { await find(); } catch (error) { console.log(error.message); }
+      })();`;
+    const run = await traceApp(source, [
+      { methodName: 'find', endOn: 'thenable', attributes: expressions({ got: 'result' }) },
+    ]);
+    expect(run.spans.map(({ attributes, message }) => attributes.got ?? message)).toEqual(['row', 'no id']);
+  });
+
   test('endOn return ends before the promise fails, and auto never starts a thenable', async () => {
     const source = `const plain = () => Promise.reject(new Error('a')); async function declared() { await null; throw 1; }
       const query = () => ({ get then() { console.log('touched'); } });
