@@ -64,7 +64,8 @@ export function choose(
 
   for (const thing of outline.named.keys()) {
     // The method may be inherited, and be called before the file has run to its end.
-    if (thing.kind === 'class' && thing.isOpen && namesOf(thing).some(lacking)) things.set(thing, namesOf(thing));
+    if (thing.kind === 'class' && (thing.base || thing.isOpen) && namesOf(thing).some(lacking))
+      things.set(thing, namesOf(thing));
     if (thing.kind !== 'value' || !thing.binding) continue;
     // With `exports.work = memoize(work)`, one call must not make two spans.
     const names = namesOf(thing).filter((name) => !taken.has(plainName(name)));

@@ -1,35 +1,15 @@
 // Gives each class the methods of the one that it extends, so that a name which neither has is known to be missing.
-import type { AnyNode, Program } from 'acorn';
+import type { AnyNode } from 'acorn';
 import { isBuiltin } from 'node:module';
 import { type FunctionName, PROTOTYPE, literalAtEnd } from '../../source/names';
-import { type Outline, outlineOf } from '../../source/outline';
+import type { Outline } from '../../source/outline';
 import { resolve } from '../../source/survey/references';
 import { type Link, type Thing, lookUp, makeScope } from '../../source/survey/things';
 import { builtinClassItems } from './builtin-inventory';
 import type { Item } from './item';
 
-export interface Family {
-  /** In it, a class is open only for a reason other than `extends`. */
-  readonly outline: Outline;
-  /** What follows `extends`, by the node of its class. */
-  readonly bases: ReadonlyMap<AnyNode, AnyNode>;
-}
-
 /** Gives the items behind `link`, under names that start with `as`. */
 type Follow = (link: Link, as: readonly string[]) => readonly Item[];
-
-/** Takes `extends` off the top-level classes of `program`. Inside a function, the base may be a parameter. */
-export function outlineFamily(program: Program): Family {
-  const outline = outlineOf(program, () => true);
-  const bases = new Map<AnyNode, AnyNode>();
-  for (const [{ kind, node }, names] of outline.named) {
-    if (kind !== 'class' || !('superClass' in node) || !node.superClass || names.every(({ literal }) => literal))
-      continue;
-    bases.set(node, node.superClass);
-    node.superClass = null;
-  }
-  return { outline: bases.size > 0 ? outlineOf(program, () => true) : outline, bases };
-}
 
 /** What lies at and below `holder`, each under the rest of its shortest name. */
 function below(items: readonly Item[], holder: readonly string[]): Item[] {
@@ -68,12 +48,14 @@ function isPassedTo({ members }: Thing, [first = '', second = '']: readonly stri
 }
 
 /** `own` are the items of the outline of `file`. */
-export function withInherited(own: readonly Item[], { outline, bases }: Family, file: string, follow: Follow): Item[] {
+export function withInherited(own: readonly Item[], outline: Outline, file: string, follow: Follow): Item[] {
   let items = [...own];
   // A base class of the same file stands before those that extend it.
-  const heirs = [...outline.named].filter(([{ kind, node }]) => kind === 'class' && bases.has(node));
+  const heirs = [...outline.named].filter(([{ base }]) => base);
   for (const [heir, names] of heirs.sort(([a], [b]) => a.at - b.at)) {
-    const ofBase = itemsOfBase(bases.get(heir.node) as AnyNode, items, outline, follow);
+    // Inside a function, the base may be a parameter.
+    const isInner = names.every(({ literal }) => literal);
+    const ofBase = isInner ? [] : itemsOfBase(heir.base as AnyNode, items, outline, follow);
     const itself = ofBase.filter((item) => pathOf(item).length === 0);
     // A base class in the old style has no `extends` that would show what it inherits in turn.
     if (itself.length === 0 || itself.some(({ kind, isOpen }) => isOpen || kind !== 'class')) {

@@ -5,10 +5,10 @@ import { resolveImport } from '../../hooks/match/resolve-import';
 import { renamedBy } from '../../hooks/match/routes';
 import { positionsIn } from '../../source/lines';
 import type { FunctionName } from '../../source/names';
-import type { Outline } from '../../source/outline';
+import { type Outline, outlineOf } from '../../source/outline';
 import type { Link, Thing } from '../../source/survey/things';
 import { factoryExportsOf } from './factory-exports';
-import { type Family, outlineFamily, withInherited } from './inheritance';
+import { withInherited } from './inheritance';
 import { type Item, itemOf } from './item';
 import { parseSource } from './parse-source';
 
@@ -56,8 +56,7 @@ function behind(
   };
 }
 
-function take(family: Family, file: string, text: string, followsExports: boolean): Inventory {
-  const { outline } = family;
+function take(outline: Outline, file: string, text: string, followsExports: boolean): Inventory {
   const positionOf = positionsIn(text);
   const filledIn = filledInElsewhere(text);
   const itemFor = (thing: Thing, names: readonly FunctionName[]): Item => {
@@ -84,7 +83,7 @@ function take(family: Family, file: string, text: string, followsExports: boolea
   const follow = (link: Link, as: readonly string[]): readonly Item[] =>
     followsExports ? behind(link, file, as).items : [];
   return {
-    items: [...withInherited(items, family, file, follow), ...made, ...stars.flatMap((star) => star.items)],
+    items: [...withInherited(items, outline, file, follow), ...made, ...stars.flatMap((star) => star.items)],
     isOpen: outline.hasOpenExports || hidesExports(outline, text) || stars.some(({ isOpen }) => isOpen),
   };
 }
@@ -100,7 +99,15 @@ export function inventoryOf(file: string, followsExports = true): Inventory {
     try {
       const text = readText(file);
       if (text === undefined) throw new Error('it cannot be read');
-      known.set(key, take(outlineFamily(parseSource(text, file)), file, text, followsExports));
+      known.set(
+        key,
+        take(
+          outlineOf(parseSource(text, file), () => true),
+          file,
+          text,
+          followsExports,
+        ),
+      );
     } catch (error) {
       known.set(key, { ...UNKNOWN, failure: reasonOf(error) });
     }

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-export const SOURCE_EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
+const SOURCE_EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
 export const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
 export const TYPESCRIPT_FILE = /\.([cm]?ts|tsx)$/;
 

@@ -36,7 +36,7 @@ export function surveyClass(node: Class & AnyNode, scope: Scope): Thing {
   const type = makeThing('class', node);
   const prototype = prototypeOf(type)[0] as Thing;
   type.ownName = node.id?.name;
-  type.isOpen = Boolean(node.superClass);
+  type.base = node.superClass ?? undefined;
 
   for (const member of node.body.body) {
     if (member.type === 'StaticBlock') continue;

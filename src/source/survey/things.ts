@@ -59,6 +59,8 @@ export interface Thing {
   isGlobal?: boolean;
   /** It may have members that the source does not show. */
   isOpen?: boolean;
+  /** For a class, what follows `extends`. */
+  base?: AnyNode | undefined;
   /** Modules whose exports are its members too. */
   stars?: string[];
   /** Surveys a function's body. That is put off, because few rules reach into one. */
