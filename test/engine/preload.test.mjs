@@ -1,5 +1,6 @@
+import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { PRELOAD, rulesFor, runApp, runUnchanged } from '../support/app.mjs';
+import { PRELOAD, PROJECT, rulesFor, runApp, runUnchanged } from '../support/app.mjs';
 
 const files = { 'lib.js': 'exports.work = () => {};', 'app.js': `require('./lib').work();` };
 const config = rulesFor('lib.js', 'work');
@@ -22,6 +23,11 @@ describe.concurrent('the preload', () => {
       env: { NODE_OPTIONS: PRELOAD.join(' ') },
     });
     expect(run).toMatchObject({ names: ['work'], stderr: '' });
+  });
+
+  test('is found by an absolute path, from any folder', async () => {
+    const env = { NODE_OPTIONS: `--require ${JSON.stringify(path.join(PROJECT, 'register'))}` };
+    expect(await runApp({ files, config, preload: [], env })).toMatchObject({ names: ['work'], stderr: '' });
   });
 
   test('adds no global that the app can list', async () => {
