@@ -86,14 +86,14 @@ describe.concurrent('a function that can be reached in several ways', () => {
   test('is found by a glob through links to files and folders', async () => {
     const dir = makeApp(
       {
-        'shared/a.js': 'exports.a = () => {};',
-        'shared/more/b.js': 'exports.b = () => {};',
+        'common/a.js': 'exports.a = () => {};',
+        'common/more/b.js': 'exports.b = () => {};',
         'src/.keep': '',
         'app.js': `function main() { require('./src/a').a(); require('./src/more/b').b(); } main();`,
       },
       rulesFor('src/**/*.js', '*'),
     );
-    for (const [link, target] of Object.entries({ 'a.js': '../shared/a.js', more: '../shared/more', up: '..' }))
+    for (const [link, target] of Object.entries({ 'a.js': '../common/a.js', more: '../common/more', up: '..' }))
       fs.symlinkSync(target, path.join(dir, 'src', link));
     expect(await runUnchanged({ dir })).toMatchObject({ names: ['a', 'b'], warnings: [] });
   });
