@@ -1,5 +1,6 @@
 // What can be said of a thrown value, whatever it is, without changing it and without throwing.
 import { types } from 'node:util';
+import { isObject, propertyOf } from '../values/objects';
 import { peekStack } from './peek-stack';
 
 const { isNativeError } = types;
@@ -13,22 +14,11 @@ export interface ErrorFacts {
 
 export const UNKNOWN_TYPE = '_OTHER';
 
-export const isObject = (value: unknown): value is object =>
-  typeof value === 'object' ? value !== null : typeof value === 'function';
-
 export function isError(value: unknown): value is Error {
   try {
     return isNativeError(value) || value instanceof Error;
   } catch {
     return false;
-  }
-}
-
-export function propertyOf(value: unknown, key: string): unknown {
-  try {
-    return (value as Record<string, unknown> | undefined)?.[key];
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,4 +1,4 @@
-import { isObject, propertyOf } from './error-facts';
+import { isObject, propertyOf } from '../values/objects';
 
 /** The values that have failed a span of one trace. */
 interface Failures {

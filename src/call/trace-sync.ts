@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import type { Context } from '@opentelemetry/api';
 import { type AnyFunction, type Call, end, needsOutcome, reportFault, start } from './call';
 import { withCallback } from './callback';
-import { isObject, propertyOf } from './error-facts';
+import { isObject, propertyOf } from '../values/objects';
 import { NativePromise, nativeThen } from './native-promise';
 import { ensureRoom, nesting } from './nesting';
 import { spiedCalls, startSpying, stopSpying } from './new-promises';

@@ -1,6 +1,6 @@
 // Ends a call when the thenable that it returned settles, without starting any work that the app has not started.
 import { type AnyFunction, type Call, end } from './call';
-import { propertyOf } from './error-facts';
+import { propertyOf } from '../values/objects';
 
 const { apply, defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect;
 

@@ -1,9 +1,4 @@
-import type { MeterProvider, TracerProvider } from '@opentelemetry/api';
-
-export interface Providers {
-  tracerProvider?: TracerProvider;
-  meterProvider?: MeterProvider;
-}
+import type { Providers } from '../sdk/join';
 
 /** A file, or a config given as data. */
 export type ConfigSource = { readonly file: string } | { readonly data: unknown };

@@ -5,8 +5,9 @@ import { configFromData, loadConfig } from '../config/load';
 import type { Config } from '../config/types';
 import { recordError, reportOf } from '../errors/error-spans';
 import { loadOnError } from '../errors/on-error';
+import type { Providers } from '../sdk/join';
 import { joinTelemetry, provideTelemetry } from '../sdk/telemetry';
-import type { ConfigSource, Engine, Providers } from './engine-slot';
+import type { ConfigSource, Engine } from './engine-slot';
 import { firstSession, reportProblems, startSession, stopSession } from './sessions';
 
 let isPreloaded = false;

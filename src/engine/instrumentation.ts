@@ -3,7 +3,8 @@ import type { MeterProvider, TracerProvider } from '@opentelemetry/api';
 import type { Instrumentation, InstrumentationConfig } from '@opentelemetry/instrumentation';
 import { findConfigFile } from '../config/find';
 import type { NoCodeConfig } from '../config/input';
-import { type ConfigSource, type Providers, isSdkDisabled, theEngine } from './engine-slot';
+import type { Providers } from '../sdk/join';
+import { type ConfigSource, isSdkDisabled, theEngine } from './engine-slot';
 
 export interface NoCodeInstrumentationConfig extends InstrumentationConfig {
   /** The config file. With neither this nor `config`, it is found as the preload finds it. */

@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import { reasonOf, warn } from '../base/warn';
-import { type ErrorFacts, factsOf, isError, isObject, propertyOf } from '../call/error-facts';
+import { isObject, propertyOf } from '../values/objects';
+import { type ErrorFacts, factsOf, isError } from '../call/error-facts';
 import type { Session } from '../call/session';
 
 export interface Report {

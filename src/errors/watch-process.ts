@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { imitate, originalOf } from '../call/disguise';
-import { propertyOf } from '../call/error-facts';
+import { propertyOf } from '../values/objects';
 import type { Session } from '../call/session';
 import { type ErrorSpanName, recordError, reportOf } from './error-spans';
 

@@ -4,7 +4,7 @@ import { ownContextManager } from './provider/context-manager';
 import { readRegistry } from './provider/registry';
 import { routeTelemetry } from './route';
 
-interface Providers {
+export interface Providers {
   tracerProvider?: TracerProvider;
   meterProvider?: MeterProvider;
 }

@@ -3,6 +3,7 @@ import { untraced } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import type { Recorder, Telemetry } from '../call/telemetry';
 import type { Instrument } from '../config/types';
+import { meterRecorder } from './meter-recorder';
 import { contextWith } from './provider/context';
 import { ownContextManager, switchOwnContext } from './provider/context-manager';
 import { OWN_SCOPE } from './provider/own-scope';
@@ -34,7 +35,7 @@ export function routeTelemetry(sdk: AppSdk, fallback: Pick<Telemetry, 'startSpan
     recorder(instrument) {
       const recorderOf = rememberLast((provider: MeterProvider | undefined) =>
         provider
-          ? meterRecorder(provider.getMeter(OWN_SCOPE.name, OWN_SCOPE.version), instrument)
+          ? appRecorder(provider.getMeter(OWN_SCOPE.name, OWN_SCOPE.version), instrument)
           : fallback.recorder(instrument),
       );
       return (value, attributes) => recorderOf(sdk.meterProvider())(value, attributes);
@@ -56,16 +57,9 @@ function runInManager(manager: ContextManager, context: Context, call: () => unk
   return call();
 }
 
-function meterRecorder(meter: Meter, { name, type, unit, description, boundaries }: Instrument): Recorder {
-  if (type === 'counter') {
-    const counter = meter.createCounter(name, { unit, description });
-    return (value, attributes) => counter.add(value, attributes);
-  }
-  if (type === 'gauge' && !meter.createGauge) {
-    warn(`the app's meter provider has no gauges, so ${name} is not recorded. Update @opentelemetry/sdk-metrics.`);
-    return () => {};
-  }
-  const advice = boundaries ? { explicitBucketBoundaries: [...boundaries] } : {};
-  const target = meter[type === 'gauge' ? 'createGauge' : 'createHistogram'](name, { unit, description, advice });
-  return (value, attributes) => target.record(value, attributes);
+function appRecorder(meter: Meter, instrument: Instrument): Recorder {
+  const { name, type } = instrument;
+  if (type !== 'gauge' || meter.createGauge !== undefined) return meterRecorder(meter, instrument);
+  warn(`the app's meter provider has no gauges, so ${name} is not recorded. Update @opentelemetry/sdk-metrics.`);
+  return () => {};
 }

@@ -43,6 +43,10 @@ export const fits = (segment: Segment, text: string): boolean =>
 export const plainName = ({ segments }: FunctionName): string =>
   segments.filter((segment) => segment !== PROTOTYPE).join('.');
 
+/** Whether `exclude` names the function, under any of its `names`, with or without `prototype`. */
+export const isExcludedBy = (excludes: (name: string) => boolean, names: readonly FunctionName[]): boolean =>
+  names.some((name) => excludes(plainName(name)) || excludes(name.segments.join('.')));
+
 export const memberName = (name: FunctionName, key: string): FunctionName => ({
   ...name,
   segments: [...name.segments, key],

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { propertyOf } from './objects';
 import { builtInText, lookupMethods, timeOf } from './built-ins';
 import { toText } from './convert';
 
@@ -57,12 +58,4 @@ function* itemsOf(list: object, length: number): Iterable<unknown> {
 
 function* entriesOf(object: object, keys: Iterable<string>): Iterable<[string, unknown]> {
   for (const key of keys) yield [key, propertyOf(object, key)];
-}
-
-function propertyOf(object: object, key: string | number): unknown {
-  try {
-    return (object as Record<string, unknown>)[key];
-  } catch {
-    return undefined;
-  }
 }

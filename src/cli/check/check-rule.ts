@@ -2,7 +2,7 @@ import type { Problem } from '../../config/types';
 import type { Selection } from '../../hooks/match/targets';
 import { didYouMean, missingFunction, shownPath } from '../../hooks/report/describe';
 import { reachesInto, sees } from '../../source/choose';
-import { matchName, plainName } from '../../source/names';
+import { isExcludedBy, matchName, plainName } from '../../source/names';
 import type { Inventory } from '../code/inventory';
 import type { Item } from '../code/item';
 
@@ -36,8 +36,7 @@ export function checkRule({ selection, place, where, excludes, inventories }: Ru
     namesOf(item)
       .map((name) => matchName(pattern, name))
       .find(Boolean);
-  const isExcluded = ({ names }: Item): boolean =>
-    pattern.isWildcard && names.some((name) => excludes(plainName(name)) || excludes(name.segments.join('.')));
+  const isExcluded = ({ names }: Item): boolean => pattern.isWildcard && isExcludedBy(excludes, names);
   const matching = (kind: Item['kind']): Item[] =>
     items.filter((item) => item.kind === kind && matchedAs(item) !== undefined);
 

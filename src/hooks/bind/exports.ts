@@ -1,5 +1,5 @@
 // Patches what a CommonJS module or a built-in exports.
-import { isObject } from '../../call/error-facts';
+import { isObject } from '../../values/objects';
 import { rulebook } from '../rulebook';
 import { isPlainObject } from './kinds';
 import { type OpenFile, isBuiltin } from './open-file';

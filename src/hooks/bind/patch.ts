@@ -1,6 +1,6 @@
 // Finds functions in a value that only a run can tell, and puts wrappers in their place.
 import type { AnyFunction } from '../../call/call';
-import { isObject } from '../../call/error-facts';
+import { isObject } from '../../values/objects';
 import type { Override } from '../../call/mirror';
 import { reachesInto } from '../../source/choose';
 import { PROTOTYPE, type Segment, fits, nextSegments, plainName } from '../../source/names';

@@ -1,6 +1,6 @@
 // For each site of a rewritten file: what becomes of the value that the file hands over there.
 import type { AnyFunction } from '../../call/call';
-import { isObject } from '../../call/error-facts';
+import { isObject } from '../../values/objects';
 import { wrapFresh } from '../../call/wrap';
 import type { HolderSite, Manifest, NamedSite } from '../../source/manifest';
 import { plainName } from '../../source/names';

@@ -1,7 +1,7 @@
 // The functions that are wrapped, and the names by which rules find them again when the config changes.
 import { type Choice, type Place, type Site, makeSite } from '../../call/site';
 import { sees } from '../../source/choose';
-import { type FunctionName, matchName, plainName } from '../../source/names';
+import { type FunctionName, isExcludedBy, matchName } from '../../source/names';
 import { noteMatch } from '../report/matches';
 import { type ActiveSelection, selectionsFor } from '../rulebook';
 
@@ -26,12 +26,11 @@ export interface Match {
 /** The rules in force that match one of `names`, in the order of the config, each with the first name that it matches. */
 export function matchesOf(names: readonly KnownName[]): Match[] {
   const matches: Match[] = [];
-  const isExcluded = ({ aim }: ActiveSelection): boolean =>
-    names.some((name) => aim.excludes(plainName(name)) || aim.excludes(name.segments.join('.')));
   for (const name of names) {
     for (const selection of selectionsFor(name.via)) {
       const shownAs = sees(selection, name) ? matchName(selection.pattern, name) : undefined;
-      if (shownAs === undefined || (selection.pattern.isWildcard && isExcluded(selection))) continue;
+      if (shownAs === undefined || (selection.pattern.isWildcard && isExcludedBy(selection.aim.excludes, names)))
+        continue;
       const isRepeat = matches.some(
         (match) => match.selection.rule === selection.rule && match.name.heir === name.heir,
       );

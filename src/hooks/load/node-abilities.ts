@@ -2,7 +2,8 @@
 import Module from 'node:module';
 
 export type LoadResult = { format?: string | null; source?: string | ArrayBuffer | NodeJS.TypedArray | null };
-export type LoadContext = { conditions?: Iterable<string> };
+/** Only handed on to the next hook. */
+export type LoadContext = unknown;
 type LoadHook = (
   url: string,
   context: LoadContext,

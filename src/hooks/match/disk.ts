@@ -1,35 +1,28 @@
 // Questions to the file system whose answer may be "there is none". None of them throws.
 import fs from 'node:fs';
 import path from 'node:path';
+import { unlessFails } from '../../base/unless-fails';
 
 const SOURCE_EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
 export const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
 export const TYPESCRIPT_FILE = /\.([cm]?ts|tsx)$/;
 
-function attempt<T>(ask: () => T): T | undefined {
-  try {
-    return ask();
-  } catch {
-    return undefined;
-  }
-}
-
-const statOf = (file: string): fs.Stats | undefined => attempt(() => fs.statSync(file, { throwIfNoEntry: false }));
+const statOf = (file: string): fs.Stats | undefined => unlessFails(() => fs.statSync(file, { throwIfNoEntry: false }));
 
 export const exists = (file: string): boolean => statOf(file) !== undefined;
 export const isFile = (file: string): boolean => statOf(file)?.isFile() === true;
-export const readText = (file: string): string | undefined => attempt(() => fs.readFileSync(file, 'utf8'));
+export const readText = (file: string): string | undefined => unlessFails(() => fs.readFileSync(file, 'utf8'));
 export const entriesOf = (folder: string): fs.Dirent[] =>
-  attempt(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
+  unlessFails(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
 
 export function parseJson<T>(text: string | undefined): T | undefined {
-  return text === undefined ? undefined : attempt(() => JSON.parse(text.replace(/^\ufeff/, '')) as T);
+  return text === undefined ? undefined : unlessFails(() => JSON.parse(text.replace(/^\ufeff/, '')) as T);
 }
 
 /** `file` with its symlinks resolved, as far as it exists. */
 export function realPath(file: string): string {
   const folder = path.dirname(file);
-  if (exists(file)) return attempt(() => fs.realpathSync(file)) ?? file;
+  if (exists(file)) return unlessFails(() => fs.realpathSync(file)) ?? file;
   return folder === file ? file : path.join(realPath(folder), path.basename(file));
 }
 

@@ -1,5 +1,6 @@
 import Module from 'node:module';
 import path from 'node:path';
+import { installedPackageOf } from '../../base/installed-package';
 import { memoize } from '../../base/memoize';
 import { filesNamed, foldersUpFrom, isFile, parseJson, readText, realPath } from './disk';
 
@@ -30,8 +31,8 @@ export function scopeOf(file: string): string | undefined {
 }
 
 function findOwner(folder: string): Package | undefined {
-  const installed = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(folder);
-  if (installed) return { root: installed[0], name: (installed[1] as string).replace('\\', '/') };
+  const installed = installedPackageOf(folder);
+  if (installed) return installed;
   // Workspaces and linked packages load from outside node_modules.
   for (const root of foldersUpFrom(folder)) {
     const name = packageJsonIn(root)?.name;

@@ -1,4 +1,5 @@
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import { unlessFails } from '../../base/unless-fails';
 
 /** Where to look for the app's package.json. */
 export interface AppLocation {
@@ -10,16 +11,11 @@ const KEY = 'otel-nocode.app-location';
 
 /** As it was when the process started. Workers inherit it, so that all threads name one service. */
 export function appLocation(): AppLocation {
-  const location = (getEnvironmentData(KEY) as AppLocation | undefined) ?? { script: process.argv[1], folder: cwd() };
+  // The working directory may have been deleted.
+  const location = (getEnvironmentData(KEY) as AppLocation | undefined) ?? {
+    script: process.argv[1],
+    folder: unlessFails(() => process.cwd()),
+  };
   setEnvironmentData(KEY, location);
   return location;
-}
-
-function cwd(): string | undefined {
-  try {
-    return process.cwd();
-  } catch {
-    // The folder has been deleted.
-    return undefined;
-  }
 }

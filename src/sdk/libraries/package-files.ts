@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import path from 'node:path';
+import { installedPackageOf } from '../../base/installed-package';
 import { untraced } from '../../base/own-work';
-import { unlessFails } from '../provider/unless-fails';
+import { unlessFails } from '../../base/unless-fails';
 
 export interface PackageFile {
   readonly module: NodeJS.Module;
@@ -12,8 +13,6 @@ export interface PackageFile {
 }
 
 type Listener = (file: PackageFile) => void;
-
-const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 
 const listeners = new Map<string, Listener[]>();
 const packages = new Map<string, { main: string | undefined; version: string | undefined }>();
@@ -26,8 +25,8 @@ export function onPackageFile(packageName: string, listener: Listener): void {
 
 export function loadedPackageFiles(packageName: string): PackageFile[] {
   return Object.values(require.cache).flatMap((module) => {
-    const place = module?.loaded ? placeOf(module) : undefined;
-    return module && place?.packageName === packageName ? describe(module, place) : [];
+    const place = module?.loaded ? installedPackageOf(module.filename) : undefined;
+    return module && place?.name === packageName ? describe(module, place) : [];
   });
 }
 
@@ -36,21 +35,16 @@ function hookLoad(): void {
   const { load } = prototype;
   prototype.load = function (...args) {
     const result = Reflect.apply(load, this, args);
-    const place = placeOf(this);
-    const waiting = place && listeners.get(place.packageName);
+    const place = installedPackageOf(this.filename);
+    const waiting = place && listeners.get(place.name);
     if (waiting) untraced(() => waiting.forEach((listener) => listener(describe(this, place))));
     return result;
   };
 }
 
-function placeOf({ filename }: NodeJS.Module): { folder: string; packageName: string } | undefined {
-  const [folder, name] = PACKAGE_FOLDER.exec(filename) ?? [];
-  return folder && name ? { folder, packageName: name.replace('\\', '/') } : undefined;
-}
-
 function describe(
   module: NodeJS.Module,
-  { folder, packageName }: { folder: string; packageName: string },
+  { root: folder, name: packageName }: { root: string; name: string },
 ): PackageFile {
   const manifest = path.join(folder, 'package.json');
   const known = packages.get(folder) ?? {

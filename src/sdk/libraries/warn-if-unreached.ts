@@ -4,7 +4,7 @@ import path from 'node:path';
 import { beforeLastExport } from '../../base/last-tasks';
 import { untraced } from '../../base/own-work';
 import { warn } from '../../base/warn';
-import { unlessFails } from '../provider/unless-fails';
+import { unlessFails } from '../../base/unless-fails';
 
 const PATIENCE_MS = 10_000;
 

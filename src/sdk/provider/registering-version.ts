@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { unlessFails } from './unless-fails';
+import { unlessFails } from '../../base/unless-fails';
 
 /** The comparison by which a copy of the API refuses another version. It names the version, or a constant with it. */
 const VERSION_CHECK = /\.version\s*!==?\s*(?:["'`](1\.[\w.-]+)|(?:[\w$]+\.)*([\w$]+))/;

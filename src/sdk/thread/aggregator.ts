@@ -1,4 +1,4 @@
-import type { Attributes, Meter } from '@opentelemetry/api';
+import type { Attributes } from '@opentelemetry/api';
 import type { Resource } from '@opentelemetry/resources';
 import {
   AggregationTemporality,
@@ -10,6 +10,7 @@ import {
 } from '@opentelemetry/sdk-metrics';
 import { warn } from '../../base/warn';
 import type { Recorder } from '../../call/telemetry';
+import { meterRecorder } from '../meter-recorder';
 import type { Instrument } from '../../config/types';
 import type { Measurement } from '../delivery/records';
 
@@ -34,16 +35,6 @@ class OnDemandReader extends MetricReader {
   protected override async onShutdown(): Promise<void> {}
 }
 
-function recorderFor(meter: Meter, { name, type, unit, description, boundaries }: Instrument): Recorder {
-  const options = { unit, description, advice: boundaries ? { explicitBucketBoundaries: [...boundaries] } : {} };
-  if (type === 'counter') {
-    const counter = meter.createCounter(name, options);
-    return (value, attributes) => counter.add(value, attributes);
-  }
-  const instrument = type === 'gauge' ? meter.createGauge(name, options) : meter.createHistogram(name, options);
-  return (value, attributes) => instrument.record(value, attributes);
-}
-
 /** Adds up measurements for one exporter. */
 export function createAggregator(
   resource: Resource,
@@ -65,7 +56,7 @@ export function createAggregator(
   function metricFor(instrument: Instrument): Metric {
     const { name, type, unit, boundaries } = instrument;
     const definition = JSON.stringify([type, unit, boundaries]);
-    const metric = metrics.get(name) ?? { definition, record: recorderFor(meter, instrument), series: new Set() };
+    const metric = metrics.get(name) ?? { definition, record: meterRecorder(meter, instrument), series: new Set() };
     metrics.set(name, metric);
     if (metric.definition !== definition) {
       warn(

@@ -1,4 +1,5 @@
 // JavaScript turns an object into a primitive by calling its methods. These functions do it without.
+import { isObject } from '../objects';
 import { builtInText, timeOf } from '../built-ins';
 
 /** Thrown where an expression cannot go on. It is made once, because a stack trace is dear. */
@@ -9,10 +10,6 @@ const MOST_CHARACTERS = 2 ** 22;
 export const MOST_BUILT_ITEMS = 2 ** 16;
 
 const MOST_NESTING = 8;
-
-export function isObject(value: unknown): value is object {
-  return typeof value === 'function' || (typeof value === 'object' && value !== null);
-}
 
 export function bounded(text: string): string {
   if (text.length > MOST_CHARACTERS) throw NO_VALUE;

@@ -1,7 +1,8 @@
 // The calls that an expression may make. Each runs the built-in method, never the one that the value carries.
 import { types } from 'node:util';
 import { lookupMethods } from '../built-ins';
-import { isObject, join, MOST_BUILT_ITEMS, NO_VALUE, numeric, primitive, text } from './coerce';
+import { isObject } from '../objects';
+import { join, MOST_BUILT_ITEMS, NO_VALUE, numeric, primitive, text } from './coerce';
 
 type Method<Receiver = unknown> = (receiver: Receiver, args: unknown[]) => unknown;
 

@@ -1,4 +1,5 @@
-import { bounded, isObject, NO_VALUE, numeric, primitive } from './coerce';
+import { isObject } from '../objects';
+import { bounded, NO_VALUE, numeric, primitive } from './coerce';
 
 export const UNARY: Record<string, (value: unknown) => unknown> = {
   '!': (value) => !value,
