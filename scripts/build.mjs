@@ -24,6 +24,8 @@ const forNode = {
   // The API is bundled too: its copies meet through a global, and ours must not be one that a rule can trace.
   external: Object.keys(manifest.dependencies).filter((name) => name !== '@opentelemetry/api'),
   define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
+  // No global is looked up at call time, in the bundled packages either.
+  inject: ['src/platform/globals.ts'],
   banner: { js: `'use strict';` },
   // Our own names stay, and lines stay short, because our frames show in the app's stack traces.
   minifyWhitespace: true,

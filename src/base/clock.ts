@@ -1,7 +1,7 @@
-// Taken now, because apps install fake timers.
+// Read at load, because apps install fake timers.
 const { hrtime } = process;
 
-/** Milliseconds on a clock that never jumps. */
+/** Milliseconds on the monotonic clock. */
 export function steadyTime(): number {
   const time = hrtime();
   return time[0] * 1e3 + time[1] / 1e6;

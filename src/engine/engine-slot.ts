@@ -1,3 +1,4 @@
+import { ENGINE_KEY } from '../platform/engine-key';
 import type { Providers } from '../sdk/join';
 
 /** A file, or a config given as data. */
@@ -6,22 +7,16 @@ export type ConfigSource = { readonly file: string } | { readonly data: unknown 
 /** What copies of this package, of any version, may ask of the one that came first. None of it throws. */
 export interface Engine {
   preload(file: string): void;
-  /** Gives the switch for an instrumentation's session, which starts off. */
+  /** Returns the function that enables and disables an instrumentation's session. It starts disabled. */
   attach(source: ConfigSource, providers: Providers): (isOn: boolean) => void;
   reportError(error: unknown, context: unknown): void;
 }
 
-const SLOT = Symbol.for('otel-nocode.engine');
-
-export const runningEngine = (): Engine | undefined => Reflect.get(process, SLOT) as Engine | undefined;
+export const runningEngine = (): Engine | undefined => Reflect.get(process, ENGINE_KEY) as Engine | undefined;
 
 /** One engine serves a thread, so that nothing is traced twice. */
-export function theEngine(): Engine {
-  if (!runningEngine()) {
-    const { engine } = require('./engine.entry') as typeof import('./engine.entry');
-    Object.defineProperty(process, SLOT, { value: engine });
-  }
-  return runningEngine() as Engine;
+export function getEngine(): Engine {
+  return runningEngine() ?? (require('./engine.entry') as typeof import('./engine.entry')).installEngine();
 }
 
 export const isSdkDisabled = (): boolean => process.env.OTEL_SDK_DISABLED?.trim().toLowerCase() === 'true';

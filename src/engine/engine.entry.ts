@@ -1,10 +1,11 @@
-import { untraced } from '../base/own-work';
-import { reasonOf, warn } from '../base/warn';
+import { guarded } from '../base/guarded';
+import { warn } from '../base/warn';
 import type { Session } from '../call/session';
 import { configFromData, loadConfig } from '../config/load';
 import type { Config } from '../config/types';
 import { recordError, reportOf } from '../errors/error-spans';
 import { loadOnError } from '../errors/on-error';
+import { patch } from '../platform/patch';
 import type { Providers } from '../sdk/join';
 import { joinTelemetry, provideTelemetry } from '../sdk/telemetry';
 import type { ConfigSource, Engine } from './engine-slot';
@@ -12,14 +13,8 @@ import { firstSession, reportProblems, startSession, stopSession } from './sessi
 
 let isPreloaded = false;
 
-function guarded<T>(work: () => T): T | undefined {
-  try {
-    return untraced(work);
-  } catch (error) {
-    warn(`tracing could not be set up in full: ${reasonOf(error)}. The app runs as usual. Please report this.`);
-    return undefined;
-  }
-}
+const setupFailure = (reason: string): string =>
+  `tracing could not be set up in full: ${reason}. The app runs as usual. Please report this.`;
 
 const hasMetrics = ({ definitions }: Config): boolean =>
   definitions.some(({ rules }) => rules.some(({ metrics }) => metrics));
@@ -53,11 +48,11 @@ function sessionFor(source: ConfigSource, providers: Providers): Session | undef
   return config && { config, telemetry: joinTelemetry(providers) };
 }
 
-export const engine: Engine = {
-  preload: (file) => guarded(() => preload(file)),
+const engine: Engine = {
+  preload: (file) => guarded(() => preload(file), setupFailure),
 
   attach(source, providers) {
-    const session = guarded(() => sessionFor(source, providers));
+    const session = guarded(() => sessionFor(source, providers), setupFailure);
     let hasStarted = false;
     return (isOn) =>
       guarded(() => {
@@ -66,7 +61,7 @@ export const engine: Engine = {
         startSession(session);
         if (!hasStarted) loadOnError(session);
         hasStarted = true;
-      });
+      }, setupFailure);
   },
 
   reportError(error, context) {
@@ -74,3 +69,9 @@ export const engine: Engine = {
     if (session) recordError(session, 'reportError', () => reportOf(error, context));
   },
 };
+
+/** Makes this copy's engine the one that serves the thread. */
+export function installEngine(): Engine {
+  patch('process[otel-nocode.engine]', { value: engine });
+  return engine;
+}

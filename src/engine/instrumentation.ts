@@ -4,7 +4,7 @@ import type { Instrumentation, InstrumentationConfig } from '@opentelemetry/inst
 import { findConfigFile } from '../config/find';
 import type { NoCodeConfig } from '../config/input';
 import type { Providers } from '../sdk/join';
-import { type ConfigSource, isSdkDisabled, theEngine } from './engine-slot';
+import { type ConfigSource, isSdkDisabled, getEngine } from './engine-slot';
 
 export interface NoCodeInstrumentationConfig extends InstrumentationConfig {
   /** The config file. With neither this nor `config`, it is found as the preload finds it. */
@@ -24,7 +24,7 @@ export class NoCodeInstrumentation implements Instrumentation<NoCodeInstrumentat
   readonly instrumentationVersion: string = PACKAGE_VERSION;
   private readonly providers: Providers = {};
   private options: NoCodeInstrumentationConfig = {};
-  private turn: ((isOn: boolean) => void) | undefined;
+  private setEnabled: ((isOn: boolean) => void) | undefined;
 
   constructor(options: NoCodeInstrumentationConfig = {}) {
     this.setConfig(options);
@@ -32,13 +32,13 @@ export class NoCodeInstrumentation implements Instrumentation<NoCodeInstrumentat
 
   enable(): void {
     if (isSdkDisabled()) return;
-    this.turn ??= theEngine().attach(sourceOf(this.options), this.providers);
-    this.turn(true);
+    this.setEnabled ??= getEngine().attach(sourceOf(this.options), this.providers);
+    this.setEnabled(true);
   }
 
   /** Wrapped functions stay wrapped, and make no spans until `enable`. */
   disable(): void {
-    this.turn?.(false);
+    this.setEnabled?.(false);
   }
 
   setTracerProvider(tracerProvider: TracerProvider): void {
@@ -55,7 +55,7 @@ export class NoCodeInstrumentation implements Instrumentation<NoCodeInstrumentat
 
   setConfig(options: NoCodeInstrumentationConfig): void {
     this.disable();
-    this.turn = undefined;
+    this.setEnabled = undefined;
     this.options = { enabled: true, ...options };
     if (this.options.enabled) this.enable();
   }

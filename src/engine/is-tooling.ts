@@ -1,4 +1,4 @@
-import { realPath } from '../hooks/match/disk';
+import { realPath } from '../base/files';
 
 const TOOL = String.raw`(npm|npx|yarn|yarnpkg|pnpm|pnpx|corepack|otel-nocode)`;
 const TOOLING = [

@@ -6,8 +6,10 @@ import { watchConfig } from '../config/watch';
 import { watchConsole } from '../errors/watch-console';
 import { watchProcess } from '../errors/watch-process';
 import { applyRules } from '../hooks/apply-rules';
+import { hookAddons } from '../hooks/load/commonjs';
+import { patchTypeChecks } from '../platform/disguise';
 
-/** Each with the function that stops its watching. */
+/** For a watched config, the value stops the watcher. */
 const sessions = new Map<Session, (() => void) | undefined>();
 const installed = new Set<unknown>();
 
@@ -19,6 +21,10 @@ export function reportProblems({ config, problems }: LoadedConfig): Config | und
   return config;
 }
 
+/** Whether a rule may wrap exports in place of rewriting source: those of a package, a built-in or a native addon. */
+const mayWrapExports = ({ watch, definitions }: Config): boolean =>
+  watch || definitions.some(({ target }) => target.kind !== 'path' || target.path.endsWith('.node'));
+
 function apply(): void {
   const active = [...sessions.keys()];
   const needs = [
@@ -28,6 +34,10 @@ function apply(): void {
   for (const install of needs) {
     if (install && !installed.has(install)) install(firstSession);
     installed.add(install);
+  }
+  if (active.some(({ config }) => mayWrapExports(config))) {
+    patchTypeChecks();
+    hookAddons();
   }
   applyRules(active);
 }

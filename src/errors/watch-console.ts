@@ -1,7 +1,7 @@
 import { format } from 'node:util';
-import { replaceMethod } from '../call/disguise';
 import { factsOf, isError } from '../call/error-facts';
 import type { Session } from '../call/session';
+import { wrapMethod } from '../platform/patch';
 import { recordError } from './error-spans';
 import type { Report } from './on-error';
 
@@ -26,18 +26,19 @@ function reportOfArguments(args: unknown[]): Report {
 }
 
 export function watchConsole(activeSession: () => Session | undefined): void {
-  replaceMethod(
-    console,
-    'error',
+  wrapMethod(
+    'console.error',
     (print) =>
-      function (...args) {
-        // First, because formatting can run the app's code, and what is printed must not depend on ours.
-        const result = print.apply(this, args);
-        const session = activeSession();
-        if (session?.config.errors.console && !isFromNode(args)) {
-          recordError(session, 'console.error', () => reportOfArguments(args));
-        }
-        return result;
-      },
+      ({
+        error(this: unknown, ...args: unknown[]): unknown {
+          // Printed first: formatting can run the app's code, and the output must not depend on ours.
+          const result = Reflect.apply(print, this, args);
+          const session = activeSession();
+          if (session?.config.errors.console && !isFromNode(args)) {
+            recordError(session, 'console.error', () => reportOfArguments(args));
+          }
+          return result;
+        },
+      }).error,
   );
 }

@@ -1,7 +1,7 @@
 import { ProxyTracerProvider, type MeterProvider, type TracerProvider } from '@opentelemetry/api';
 import type { Telemetry } from '../call/telemetry';
+import { readRegistry } from '../platform/api-global';
 import { ownContextManager } from './provider/context-manager';
-import { readRegistry } from './provider/registry';
 import { routeTelemetry } from './route';
 
 export interface Providers {

@@ -3,11 +3,11 @@ import { untraced } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import type { Recorder, Telemetry } from '../call/telemetry';
 import type { Instrument } from '../config/types';
-import { meterRecorder } from './meter-recorder';
+import { meterRecorder } from './export/meter-recorder';
+import { OWN_SCOPE } from './export/records';
 import { contextWith } from './provider/context';
 import { ownContextManager, switchOwnContext } from './provider/context-manager';
-import { OWN_SCOPE } from './provider/own-scope';
-import { rememberLast } from './provider/remember-last';
+import { rememberLast } from './provider/delegation';
 
 /** The parts of the app's SDK, as they are now. */
 interface AppSdk {

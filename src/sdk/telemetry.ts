@@ -1,9 +1,9 @@
 import { runLastTasks } from '../base/last-tasks';
 import { untraced } from '../base/own-work';
 import type { Telemetry } from '../call/telemetry';
+import { flushOnExit } from '../platform/exit';
 import type { Redactor } from '../values/redactor';
-import { flushOnExit } from './delivery/flush-on-exit';
-import { openOutbox } from './delivery/open-outbox';
+import { openOutbox } from './export/client';
 import { muteSplunkLoader } from './libraries/splunk-loader';
 import { createProvider } from './provider/provider';
 import { shareGlobal } from './provider/share-global';
@@ -12,7 +12,7 @@ import { routeTelemetry } from './route';
 export { joinTelemetry } from './join';
 
 interface Options {
-  /** Asked for each time, because an edit of the config replaces it. */
+  /** A function, because an edit of the config replaces it. */
   readonly redactor: () => Redactor;
   readonly libraries: readonly string[];
   readonly hasMetrics: boolean;
@@ -21,13 +21,13 @@ interface Options {
 
 /** Makes us the SDK of this thread, for as long as the app has none of its own. */
 export function provideTelemetry({ redactor, libraries, hasMetrics, configFile }: Options): Telemetry {
-  const outbox = openOutbox({ hasMetrics });
-  const provider = createProvider(outbox, redactor);
-  const { releaseSignals } = flushOnExit(() => {
+  const { activate, releaseSignals } = flushOnExit(() => {
     runLastTasks();
-    untraced(provider.endOpenSpans);
+    provider.endOpenSpans();
     outbox.flush();
   });
+  const outbox = openOutbox({ hasMetrics, onMeasurement: activate });
+  const provider = createProvider(outbox, redactor, activate);
 
   const shared = shareGlobal(provider, { hasLibraries: libraries.length > 0 }, (app) => {
     const keepsMetrics = hasMetrics && !app.metrics;

@@ -1,5 +1,6 @@
 import { isBuiltin, syncBuiltinESMExports } from 'node:module';
-import { reasonOf, warn } from '../../base/warn';
+import { guarded } from '../../base/guarded';
+import { warn } from '../../base/warn';
 import { finishFile, forgetFile } from '../bind/files';
 import { whereIs } from '../report/describe';
 import { missingBuiltinFile } from '../report/missing-files';
@@ -13,12 +14,11 @@ export function patchBuiltins(): void {
     else warn(missingBuiltinFile(id, whereIs(aim, rule)));
   }
   for (const id of ids) {
-    try {
+    const trace = (): void => {
       forgetFile(id);
       finishFile(id, { exports: require(id) });
-    } catch (error) {
-      warn(`${id} may not be traced in full: ${reasonOf(error)}. Check that this Node can load it.`);
-    }
+    };
+    guarded(trace, (reason) => `${id} may not be traced in full: ${reason}. Check that this Node can load it.`);
   }
   if (ids.size > 0) syncBuiltinESMExports();
 }

@@ -1,10 +1,10 @@
-// Runs on Node's thread for loader hooks, in versions without a sound `registerHooks`.
+// Runs on Node's loader thread, in versions without a reliable `registerHooks`.
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { type HookData, type LoadContext, type LoadResult, replaceEnv } from '../../platform/loaders';
+import { warnIfCollectingCoverage } from '../../platform/node-features';
 import type { Aim } from '../match/targets';
-import { holdPreloads } from './hold-preloads';
 import { fileOfUrl, rewriteResult } from './load-result';
 import { type Matching, makeMatching } from './matching';
-import type { LoadContext, LoadResult } from './node-abilities';
 import { defineRuntime } from './runtime-global';
 
 /** What the app's thread posts whenever the rules change. */
@@ -16,19 +16,12 @@ export interface RulesMessage {
 /** What this thread posts for each file that it loads. */
 export interface LoadedMessage {
   readonly file: string;
-  /** For a file that the app's thread must patch: the files with rules that pass on its exports. */
+  /** For a file that the app's thread must patch: the files with rules that re-export it. */
   readonly exporters?: readonly string[];
 }
 
-export interface HookData {
-  /** With the first registration. */
-  readonly port?: MessagePort;
-  /** When the app is about to register its first loader: its environment at that time. */
-  readonly env?: NodeJS.ProcessEnv;
-}
-
 interface Hooks {
-  initialize(data: HookData): void;
+  initialize(data: HookData<MessagePort>): void;
   load(
     url: string,
     context: LoadContext,
@@ -43,37 +36,29 @@ let outermost: Hooks | undefined;
 // Other loaders load through these hooks too, and then run on this thread, where nothing is traced.
 defineRuntime(() => (_, value) => value);
 
-const runHeldPreloads = module.parent?.id === 'internal/preload' ? holdPreloads() : undefined;
-
-function takeRules({ aims, homes }: RulesMessage): void {
+function setRules({ aims, homes }: RulesMessage): void {
   matching = makeMatching(aims, homes);
 }
 
-/** Rules may have come just before a file, and their event not yet. */
-function takeNewRules(): void {
-  for (let received; (received = receiveMessageOnPort(port));) takeRules(received.message as RulesMessage);
+/** New rules may wait in the port, with their event not yet delivered. */
+function receivePendingRules(): void {
+  for (let received; (received = receiveMessageOnPort(port));) setRules(received.message as RulesMessage);
 }
 
-function prepareForApp(env: NodeJS.ProcessEnv): void {
-  for (const name of Object.keys(process.env)) if (!Object.hasOwn(env, name)) delete process.env[name];
-  Object.assign(process.env, env);
-  runHeldPreloads?.();
-}
-
-/** Hooks cannot be taken back, so each new registration makes the earlier ones idle. */
+/** Hooks cannot be removed, so each new registration makes the earlier ones idle. */
 export function makeHooks(): Hooks {
   const hooks: Hooks = {
     initialize(data) {
       // Without a listener, the edits of a watched config would pile up until the next import.
-      if (data.port) (port = data.port.on('message', takeRules)).unref();
-      if (data.env) prepareForApp(data.env);
+      if (data.port) (port = data.port.on('message', setRules)).unref();
+      if (data.env) replaceEnv(data.env);
       outermost = hooks;
     },
     async load(url, context, next) {
       const result = await next(url, context);
       const file = outermost === hooks ? fileOfUrl(url) : undefined;
       if (file === undefined) return result;
-      takeNewRules();
+      receivePendingRules();
       // Without a source, the file goes on to the CommonJS loader.
       if (result.source === null || result.source === undefined) {
         const exporters = matching.routes.to(file).map(({ via }) => via);
@@ -81,7 +66,9 @@ export function makeHooks(): Hooks {
         return result;
       }
       port.postMessage({ file } satisfies LoadedMessage);
-      return rewriteResult(matching, file, result);
+      const rewritten = rewriteResult(matching, file, result);
+      if (rewritten !== result) warnIfCollectingCoverage();
+      return rewritten;
     },
   };
   return hooks;

@@ -1,7 +1,8 @@
-import Module from 'node:module';
 import path from 'node:path';
 import type { Instrumentation, InstrumentationModuleDefinition } from '@opentelemetry/instrumentation';
-import type { Library, Method } from './library';
+import { saveRequire } from '../../platform/loaders';
+import type { Method } from '../../platform/patch';
+import type { Library } from './library';
 
 type Holder = Record<PropertyKey, (Method & { __wrapped?: boolean }) | undefined>;
 
@@ -25,31 +26,19 @@ interface Detached {
  * import. It also looks at each module only once, so if we set it off early, the app's instrumentations would miss them.
  */
 export function createDetached(library: Library): Detached {
-  const restoreLoaders = saveLoaders();
+  const restoreRequire = saveRequire();
   const instrumentation = library.create({ enabled: false });
   const insides = instrumentation as unknown as Partial<Insides>;
   // One that is built in another way keeps its own hooks.
   if (!insides._modules || insides.isEnabled?.()) return { instrumentation, definitions: [] };
 
   const hook = insides._requireInTheMiddleSingleton;
-  if (hook && hook.constructor._instance === hook && restoreLoaders()) hook.constructor._instance = undefined;
+  if (hook && hook.constructor._instance === hook && restoreRequire()) hook.constructor._instance = undefined;
 
   const definitions = insides._modules.filter(({ name }) => !path.isAbsolute(name));
   insides._modules = insides._modules.filter(({ name }) => path.isAbsolute(name));
   giveWayToOthers(insides as Insides, library);
   return { instrumentation, definitions };
-}
-
-/** Gives a function that undoes any hook put on since, and says whether there was one. */
-function saveLoaders(): () => boolean {
-  const { require } = Module.prototype;
-  const { getBuiltinModule } = process;
-  return () => {
-    if (Module.prototype.require === require) return false;
-    Module.prototype.require = require;
-    process.getBuiltinModule = getBuiltinModule;
-    return true;
-  };
 }
 
 /** An instrumentation replaces any wrapper that it finds. So the app's replace ours, and ours must leave the app's. */

@@ -1,10 +1,11 @@
 import { hasSubscribers } from 'node:diagnostics_channel';
 import type { Span, TextMapPropagator } from '@opentelemetry/api';
 import type { UndiciRequest } from '@opentelemetry/instrumentation-undici';
+import { readRegistry } from '../../platform/api-global';
+import type { Method } from '../../platform/patch';
 import { contextWith } from '../provider/context';
-import { readRegistry } from '../provider/registry';
 import type { SharedGlobal } from '../provider/share-global';
-import type { Library, Method } from './library';
+import type { Library } from './library';
 
 /** The packages that `http` stands for. */
 export const HTTP_PACKAGES = ['@opentelemetry/instrumentation-http', '@opentelemetry/instrumentation-undici'];

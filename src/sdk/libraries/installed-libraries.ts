@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Instrumentation, InstrumentationConfig } from '@opentelemetry/instrumentation';
 import { warn } from '../../base/warn';
-import { unlessFails } from '../../base/unless-fails';
+import { unlessFails } from '../../base/files';
 import type { Library } from './library';
 
 type InstrumentationClass = new (config: InstrumentationConfig) => Instrumentation;

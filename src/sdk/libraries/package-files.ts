@@ -1,9 +1,8 @@
-import fs from 'node:fs';
-import Module, { createRequire } from 'node:module';
+import { createRequire } from 'node:module';
 import path from 'node:path';
-import { installedPackageOf } from '../../base/installed-package';
+import { installedPackageOf, readPackageJson, unlessFails } from '../../base/files';
 import { untraced } from '../../base/own-work';
-import { unlessFails } from '../../base/unless-fails';
+import { afterModuleLoad } from '../../platform/loaders';
 
 export interface PackageFile {
   readonly module: NodeJS.Module;
@@ -19,27 +18,21 @@ const packages = new Map<string, { main: string | undefined; version: string | u
 
 /** Calls `listener` for each CommonJS file of the package that has run, whether it was required or imported. */
 export function onPackageFile(packageName: string, listener: Listener): void {
-  if (listeners.size === 0) hookLoad();
+  if (listeners.size === 0) afterModuleLoad(notifyListeners);
   listeners.set(packageName, [...(listeners.get(packageName) ?? []), listener]);
 }
 
 export function loadedPackageFiles(packageName: string): PackageFile[] {
   return Object.values(require.cache).flatMap((module) => {
-    const place = module?.loaded ? installedPackageOf(module.filename) : undefined;
-    return module && place?.name === packageName ? describe(module, place) : [];
+    const installed = module?.loaded ? installedPackageOf(module.filename) : undefined;
+    return module && installed?.name === packageName ? describe(module, installed) : [];
   });
 }
 
-function hookLoad(): void {
-  const prototype = Module.prototype as NodeJS.Module & { load(...args: unknown[]): unknown };
-  const { load } = prototype;
-  prototype.load = function (...args) {
-    const result = Reflect.apply(load, this, args);
-    const place = installedPackageOf(this.filename);
-    const waiting = place && listeners.get(place.name);
-    if (waiting) untraced(() => waiting.forEach((listener) => listener(describe(this, place))));
-    return result;
-  };
+function notifyListeners(module: NodeJS.Module): void {
+  const installed = installedPackageOf(module.filename);
+  const waiting = installed && listeners.get(installed.name);
+  if (waiting) untraced(() => waiting.forEach((listener) => listener(describe(module, installed))));
 }
 
 function describe(
@@ -49,7 +42,7 @@ function describe(
   const manifest = path.join(folder, 'package.json');
   const known = packages.get(folder) ?? {
     main: unlessFails(() => createRequire(manifest).resolve(packageName)),
-    version: unlessFails(() => JSON.parse(fs.readFileSync(manifest, 'utf8')).version),
+    version: readPackageJson(folder)?.version,
   };
   packages.set(folder, known);
   const inside = path.join(packageName, path.relative(folder, module.filename));

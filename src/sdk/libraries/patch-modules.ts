@@ -1,10 +1,12 @@
-import { isBuiltin, syncBuiltinESMExports } from 'node:module';
+import { isBuiltin, syncBuiltinESMExports, createRequire } from 'node:module';
 import path from 'node:path';
 import type { InstrumentationModuleDefinition as Definition } from '@opentelemetry/instrumentation';
 import satisfies from 'semver/functions/satisfies';
+import { beforeLastExport } from '../../base/last-tasks';
+import { untraced } from '../../base/own-work';
+import { type PackageJson, readPackageJson } from '../../base/files';
 import { reasonOf, warn } from '../../base/warn';
 import { loadedPackageFiles, onPackageFile, type PackageFile } from './package-files';
-import { warnIfUnreached } from './warn-if-unreached';
 
 /** Applies the patches of the library `entry`: to built-ins now, and to packages as they load. */
 export function patchModules(
@@ -64,4 +66,40 @@ function patchFile(entry: string, definitions: readonly Definition[], { module, 
   } catch (error) {
     warn(`"${entry}" of libraries failed to patch ${name} (${reasonOf(error)}). Update it, or remove the entry.`);
   }
+}
+
+const UNUSED_WARNING_DELAY_MS = 10_000;
+
+/** Says why a library has met none of its packages, unless the reason may be that this process has no use for them. */
+export function warnIfUnreached(
+  entry: string,
+  packageNames: readonly string[],
+  folders: readonly string[],
+  isReached: () => boolean,
+): void {
+  function check(): void {
+    if (isReached()) return;
+    const manifests = packageNames.flatMap((name) => readManifest(name, folders) ?? []);
+    const names = packageNames.join(' or ');
+    if (manifests.length === 0) {
+      warn(
+        `"${entry}" of libraries has made no spans, because ${names} is not installed, or is inside a bundle. ` +
+          `Keep it out of the bundle, or remove the entry.`,
+      );
+    } else if (
+      manifests.some(({ type, exports }) => type === 'module' || JSON.stringify(exports)?.includes('"import":'))
+    ) {
+      warn(
+        `"${entry}" of libraries has made no spans, because ${names} has not been loaded as CommonJS, and libraries ` +
+          `cannot patch an ES module. Load it with require(), or trace its functions with a moduleName rule.`,
+      );
+    }
+  }
+  beforeLastExport(() => untraced(check));
+  setTimeout(untraced, UNUSED_WARNING_DELAY_MS, check).unref();
+}
+
+function readManifest(name: string, folders: readonly string[]): PackageJson | undefined {
+  const roots = folders.flatMap((folder) => createRequire(path.join(folder, 'package.json')).resolve.paths(name) ?? []);
+  return roots.map((root) => readPackageJson(path.join(root, name))).find(Boolean);
 }

@@ -1,10 +1,9 @@
 import { warn } from '../../base/warn';
+import type { Method } from '../../platform/patch';
 import type { SharedGlobal } from '../provider/share-global';
 
 const LOADER_SCOPE = 'splunk-opentelemetry-instrumentation-nocode';
 const LOADER_FILE = /[\\/]@splunk[\\/]otel[\\/].*[\\/]nocode\.js$/;
-
-type Method = (...args: unknown[]) => unknown;
 
 /** The loader in `@splunk/otel` reads the same config file, and would make a second span for each call. */
 export function muteSplunkLoader({ app, onTracerAsked }: SharedGlobal): void {

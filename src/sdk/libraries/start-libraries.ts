@@ -1,13 +1,12 @@
-import fs from 'node:fs';
 import path from 'node:path';
+import { realPath, statOf } from '../../base/files';
+import { appLocation } from '../../base/process-wide';
 import { debug, reasonOf, warn } from '../../base/warn';
-import { appLocation } from '../delivery/app-location';
 import type { SharedGlobal } from '../provider/share-global';
 import { createDetached } from './create-detached';
 import { HTTP_PACKAGES, httpLibraries } from './http-libraries';
 import { installedLibraries } from './installed-libraries';
-import type { Library } from './library';
-import { libraryTracer } from './library-tracer';
+import { type Library, libraryTracer } from './library';
 import { patchModules } from './patch-modules';
 
 /** Switches on the instrumentations that the config's `libraries` names. */
@@ -52,7 +51,6 @@ function appFolders(configFile: string | undefined): string[] {
 
 /** The script may be a link in `.bin`, a folder, or a name without its extension. */
 function folderOfScript(script: string): string {
-  if (!fs.existsSync(script)) return path.dirname(script);
-  const real = fs.realpathSync(script);
-  return fs.statSync(real).isDirectory() ? real : path.dirname(real);
+  const real = realPath(script);
+  return statOf(real)?.isDirectory() ? real : path.dirname(real);
 }

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { ROOT_CONTEXT, type Context, type ContextManager } from '@opentelemetry/api';
-import { overlay } from './overlay';
-import { readRegistry } from './registry';
+import { readRegistry } from '../../platform/api-global';
+import { overlay } from './delegation';
 
 const { apply } = Reflect;
 const { run, getStore, enterWith } = AsyncLocalStorage.prototype;

@@ -34,6 +34,7 @@ function toMilliseconds(time: TimeInput, now: number): number {
   if (Array.isArray(time)) return time[0] * 1e3 + time[1] / 1e6;
   if (typeof time !== 'number') return time.getTime();
   // A small number is a reading of `performance.now()`.
+  const { performance } = require('node:perf_hooks') as typeof import('node:perf_hooks');
   const age = performance.now() - time;
   return age >= 0 ? now - age : time;
 }

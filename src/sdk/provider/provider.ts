@@ -1,13 +1,12 @@
 import { SpanKind, type Context, type Span, type SpanOptions, type TextMapPropagator } from '@opentelemetry/api';
+import { steadyTime } from '../../base/clock';
 import { untraced } from '../../base/own-work';
 import type { SpanOrigin, Telemetry } from '../../call/telemetry';
 import type { Redactor } from '../../values/redactor';
-import type { Outbox, SpanTemplate } from '../outbox';
+import { type Outbox, type SpanTemplate, OWN_SCOPE } from '../export/records';
 import { countAttributes } from './attributes';
-import { steadyTime } from '../../base/clock';
 import { isSuppressed, spanIn } from './context';
 import { endRemembered, rememberLeaf } from './open-spans';
-import { OWN_SCOPE } from './own-scope';
 import { readSettings, type Settings } from './settings';
 import { cleanName, OwnSpan, type SpanHome } from './span';
 import { startSpan, SUPPRESSED_SPAN } from './start-span';
@@ -25,7 +24,8 @@ export interface Provider {
 
 const BARE_TEMPLATE: SpanTemplate = { scope: OWN_SCOPE, attributes: {} };
 
-export function createProvider(outbox: Outbox, redactor: () => Redactor): Provider {
+/** `onSpan` is called before each span starts. */
+export function createProvider(outbox: Outbox, redactor: () => Redactor, onSpan: () => void): Provider {
   const env = { ...process.env };
   let home: (SpanHome & Settings) | undefined;
   // Not before they are needed: values that we do not know may be meant for an SDK that the app is about to start.
@@ -42,6 +42,7 @@ export function createProvider(outbox: Outbox, redactor: () => Redactor): Provid
   return {
     startTracedCall(origin, name, attributes = {}, parent, startTime) {
       if (isSuppressed(parent)) return SUPPRESSED_SPAN;
+      onSpan();
       const settled = home ?? settle();
       const template = templates.get(origin) ?? addTemplate(origin);
       const fits = template.size + countAttributes(attributes) <= settled.limits.attributes;
@@ -57,6 +58,7 @@ export function createProvider(outbox: Outbox, redactor: () => Redactor): Provid
       const template = { scope, attributes: {} };
       return (name, options, parent) => {
         if (isSuppressed(parent)) return SUPPRESSED_SPAN;
+        onSpan();
         const { kind, root, startTime, attributes, links } = options ?? {};
         const validKind = typeof kind === 'number' && kind in SpanKind ? kind : SpanKind.INTERNAL;
         const parentSpan = root ? undefined : spanIn(parent);

@@ -1,12 +1,10 @@
 import { ProxyTracerProvider, type ContextManager, type Tracer, type TracerProvider } from '@opentelemetry/api';
 import { reasonOf, warn } from '../../base/warn';
-import type { SpanTemplate } from '../outbox';
+import { readRegistry, type Registry, interceptRegistry } from '../../platform/api-global';
+import type { SpanTemplate } from '../export/records';
 import { handOverTo, ownContextManager } from './context-manager';
-import { overlay } from './overlay';
+import { overlay, rememberLast } from './delegation';
 import type { Provider, SpanStarter } from './provider';
-import { readRegistry, type Registry } from './registry';
-import { rememberLast } from './remember-last';
-import { standInForRegistry } from './stand-in';
 import { createTracer, followApp } from './tracer';
 
 /** A copy of the API reads a registry whose minor version is no lower than its own. */
@@ -73,7 +71,7 @@ export function shareGlobal(
       context: contextManager,
       propagation: () => app.propagation ?? provider.propagator,
     };
-    standInForRegistry(app, shown, onRegistered);
+    if (!interceptRegistry(app, shown, onRegistered)) throw new Error('it is read-only');
   } catch (error) {
     warn(
       `the global of @opentelemetry/api cannot be shared (${reasonOf(error)}), so the app's own spans are not ` +

@@ -13,13 +13,35 @@ import {
   type TimeInput,
   type TraceState,
 } from '@opentelemetry/api';
+import { untraced } from '../../base/own-work';
 import type { Redactor } from '../../values/redactor';
-import type { FinishedSpan, SpanExtras, SpanTemplate } from '../outbox';
+import type { FinishedSpan, SpanExtras, SpanTemplate } from '../export/records';
 import { cleanAttribute, cleanAttributes, countAttributes } from './attributes';
 import { epochTime, isTime } from './epoch-time';
-import { randomId } from './ids';
 import { forget, type Queue, type Queued } from './open-spans';
 import type { Limits } from './settings';
+
+/** An id keeps its whole pool in memory, so pools are small. */
+const POOL_BYTES = 2048;
+
+const bytes = Buffer.alloc(POOL_BYTES);
+let fill: ((buffer: Buffer) => Buffer) | undefined;
+let pool = '';
+let used = 0;
+
+// Not Math.random, which apps seed and stub.
+function nextPool(): string {
+  fill ??= (require('node:crypto') as typeof import('node:crypto')).randomFillSync;
+  return fill(bytes).toString('hex');
+}
+
+export function randomId(digits: 16 | 32): string {
+  if (used + digits > pool.length) {
+    pool = untraced(nextPool);
+    used = 0;
+  }
+  return pool.slice(used, (used += digits));
+}
 
 /** What all spans of the provider share. */
 export interface SpanHome {

@@ -9,12 +9,11 @@ import {
   type SpanKind,
 } from '@opentelemetry/api';
 import { steadyTime } from '../../base/clock';
-import type { SpanTemplate } from '../outbox';
+import type { SpanTemplate } from '../export/records';
 import { anchorAt, epochTime } from './epoch-time';
-import { randomId } from './ids';
 import { rememberParent } from './open-spans';
-import type { Sampler } from './sampler';
-import { OwnSpan, type SpanHome } from './span';
+import type { Sampler } from './settings';
+import { randomId, OwnSpan, type SpanHome } from './span';
 
 export const SUPPRESSED_SPAN = trace.wrapSpanContext(INVALID_SPAN_CONTEXT);
 

@@ -1,9 +1,9 @@
 import type { Context, ContextManager, Span, SpanOptions, Tracer, TracerProvider } from '@opentelemetry/api';
-import type { SpanTemplate } from '../outbox';
+import type { Registry } from '../../platform/api-global';
+import type { SpanTemplate } from '../export/records';
 import { contextWith } from './context';
+import { rememberLast } from './delegation';
 import type { SpanStarter } from './provider';
-import type { Registry } from './registry';
-import { rememberLast } from './remember-last';
 
 /** Starts each span in the app's provider, or with `startOwn` while there is none. */
 export function followApp(app: Registry, scope: SpanTemplate['scope'], startOwn: SpanStarter): SpanStarter {

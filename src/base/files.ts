@@ -1,0 +1,62 @@
+// Lookups on disk whose answer may be "there is none". None of them throws.
+import fs from 'node:fs';
+import path from 'node:path';
+
+/** The fields that we read. A file may hold anything in them. */
+export interface PackageJson {
+  readonly name?: string;
+  readonly version?: string;
+  readonly type?: string;
+  readonly main?: string;
+  readonly exports?: unknown;
+}
+
+/** For lookups where a failure only means that the answer is not there. */
+export function unlessFails<T>(find: () => T): T | undefined {
+  try {
+    return find();
+  } catch {
+    return undefined;
+  }
+}
+
+export const statOf = (file: string): fs.Stats | undefined =>
+  unlessFails(() => fs.statSync(file, { throwIfNoEntry: false }));
+
+export const readText = (file: string): string | undefined => unlessFails(() => fs.readFileSync(file, 'utf8'));
+
+/** `file` with its symlinks resolved, as far as it exists. */
+export function realPath(file: string): string {
+  if (statOf(file)) return unlessFails(() => fs.realpathSync(file)) ?? file;
+  const folder = path.dirname(file);
+  return folder === file ? file : path.join(realPath(folder), path.basename(file));
+}
+
+/** `folder` and the folders above it. */
+export function* foldersUpFrom(folder: string): Generator<string> {
+  yield folder;
+  if (path.dirname(folder) !== folder) yield* foldersUpFrom(path.dirname(folder));
+}
+
+export function readPackageJson<T extends object = PackageJson>(folder: string): T | undefined {
+  const text = readText(path.join(folder, 'package.json'));
+  const parsed: unknown = text && unlessFails(() => JSON.parse(text.replace(/^\ufeff/, '')));
+  return typeof parsed === 'object' && parsed !== null ? (parsed as T) : undefined;
+}
+
+/** The first package.json with a name, from `folder` upwards. Those in build folders often hold only a `type`. */
+export function nearestNamedPackage(folder: string): PackageJson | undefined {
+  for (const each of foldersUpFrom(folder)) {
+    const found = readPackageJson(each);
+    if (typeof found?.name === 'string' && found.name !== '') return found;
+  }
+  return undefined;
+}
+
+const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
+
+/** The innermost package under node_modules that contains `file`, going by its path alone. */
+export function installedPackageOf(file: string): { root: string; name: string } | undefined {
+  const [root, name] = PACKAGE_FOLDER.exec(file) ?? [];
+  return root && name ? { root, name: name.replace('\\', '/') } : undefined;
+}

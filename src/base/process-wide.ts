@@ -1,0 +1,22 @@
+// Values that all threads of a process share.
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import { unlessFails } from './files';
+
+/** The value that this thread has inherited, or else a new one. Workers that start after this call inherit it. */
+export function processWide<T extends object>(name: string, create: () => T): T {
+  const key = `otel-nocode.${name}`;
+  const value = (getEnvironmentData(key) as T | undefined) ?? create();
+  setEnvironmentData(key, value);
+  return value;
+}
+
+/** Where to look for the app's package.json. */
+export interface AppLocation {
+  readonly script: string | undefined;
+  /** Missing if the working directory has been deleted. */
+  readonly folder: string | undefined;
+}
+
+/** As it was when the process started, so that all threads name one service. */
+export const appLocation = (): AppLocation =>
+  processWide('app-location', () => ({ script: process.argv[1], folder: unlessFails(() => process.cwd()) }));

@@ -1,0 +1,51 @@
+// The globals that we use, read once. Apps replace them: fake timers, polyfills, a DOM, a sandbox's own `process`.
+// The build injects this module into every bundle, so a bare `process` or `Date` anywhere in src/ means the one here.
+// Write `globalThis.Promise` for the app's current value.
+
+export const {
+  Array,
+  ArrayBuffer,
+  Atomics,
+  BigInt,
+  Boolean,
+  DataView,
+  Date,
+  Error,
+  Function,
+  Int32Array,
+  JSON,
+  Map,
+  Math,
+  Number,
+  Object,
+  Promise,
+  Proxy,
+  RangeError,
+  Reflect,
+  RegExp,
+  Set,
+  SharedArrayBuffer,
+  String,
+  Symbol,
+  SyntaxError,
+  TypeError,
+  Uint8Array,
+  WeakMap,
+  WeakRef,
+  WeakSet,
+  clearImmediate,
+  clearInterval,
+  clearTimeout,
+  decodeURIComponent,
+  encodeURIComponent,
+  parseInt,
+  queueMicrotask,
+  setImmediate,
+  setInterval,
+  setTimeout,
+} = globalThis;
+
+// These come from their modules, so that a bundle that loads after the app has started still gets Node's own.
+export const process = /* @__PURE__ */ ((): NodeJS.Process => require('node:process'))();
+export const Buffer = /* @__PURE__ */ ((): BufferConstructor => require('node:buffer').Buffer)();
+export const URL = /* @__PURE__ */ ((): typeof globalThis.URL => require('node:url').URL)();

@@ -1,0 +1,236 @@
+// The binary format in which records pass from the app's thread to the export thread.
+
+const enum Tag {
+  // The first byte of a value.
+  NOTHING = 0,
+  FALSE = 1,
+  TRUE = 2,
+  COUNT = 3,
+  DOUBLE = 4,
+  TEXT = 5,
+  LIST = 6,
+  OBJECT = 7,
+  /** In place of a short text's length: four bytes of length and UTF-8 follow. */
+  LONG_TEXT = 255,
+}
+
+/** The number before a shared value. Any higher one is `FIRST_INDEX` plus the index of an earlier value. */
+const enum Shared {
+  END_OF_OBJECT = 0,
+  NEW = 1,
+  FIRST_INDEX = 2,
+}
+
+const { write: writeUtf8 } = Buffer.prototype as Buffer;
+const { hasOwnProperty } = Object.prototype;
+
+/** Up to this length, copying by hand beats a call into Node. */
+const SHORT_TEXT = 48;
+
+const hexDigit = (code: number): number => (code & 15) + (code >> 6) * 9;
+
+/**
+ * Writes plain data as bytes, for `BatchReader`. It starts in `home`, and moves to memory of its own when that is full.
+ * A class, because V8 inlines its methods and keeps `end` unboxed.
+ */
+export class BatchWriter {
+  bytes: Buffer;
+  end = 0;
+  private view: DataView;
+  private readonly places = new Map<unknown, number>();
+
+  constructor(readonly home: Buffer) {
+    this.bytes = home;
+    this.view = viewOf(home);
+  }
+
+  get sharedCount(): number {
+    return this.places.size;
+  }
+
+  restart(): void {
+    if (this.bytes !== this.home) this.moveTo(this.home);
+    this.end = 0;
+    this.places.clear();
+  }
+
+  /** Takes back all that was written since `end` and `sharedCount` had these values. */
+  rewind(end: number, sharedCount: number): void {
+    this.end = end;
+    for (const [value, place] of this.places) if (place >= sharedCount) this.places.delete(value);
+  }
+
+  /** A whole number from 0 to 2³¹ - 1. */
+  count(number: number): void {
+    this.reserve(5);
+    for (; number > 127; number >>>= 7) this.bytes[this.end++] = number | 128;
+    this.bytes[this.end++] = number;
+  }
+
+  double(number: number): void {
+    this.reserve(8);
+    this.view.setFloat64(this.end, number, true);
+    this.end += 8;
+  }
+
+  hex(digits: string, size: number): void {
+    this.reserve(size);
+    const { bytes, end } = this;
+    for (let i = 0; i < size; i++) {
+      bytes[end + i] = (hexDigit(digits.charCodeAt(2 * i)) << 4) | hexDigit(digits.charCodeAt(2 * i + 1));
+    }
+    this.end = end + size;
+  }
+
+  /** A value that is likely to come again. A batch holds it once. */
+  shared(value: unknown): void {
+    const place = this.places.get(value);
+    if (place !== undefined) return this.count(Shared.FIRST_INDEX + place);
+    this.count(Shared.NEW);
+    this.value(value);
+    this.places.set(value, this.places.size);
+  }
+
+  value(value: unknown): void {
+    if (typeof value === 'string') {
+      this.count(Tag.TEXT);
+      this.text(value);
+    } else if (typeof value === 'number') {
+      const isCount = (value & 0x7fffffff) === value;
+      this.count(isCount ? Tag.COUNT : Tag.DOUBLE);
+      if (isCount) this.count(value);
+      else this.double(value);
+    } else if (typeof value === 'boolean') {
+      this.count(value ? Tag.TRUE : Tag.FALSE);
+    } else if (Array.isArray(value)) {
+      this.count(Tag.LIST);
+      this.count(value.length);
+      for (let i = 0; i < value.length; i++) this.value(value[i]);
+    } else if (typeof value === 'object' && value !== null) {
+      this.count(Tag.OBJECT);
+      this.entries(value as Record<string, unknown>, false);
+    } else {
+      this.count(Tag.NOTHING);
+    }
+  }
+
+  entries(object: Readonly<Record<string, unknown>>, valuesAreShared: boolean): void {
+    for (const key in object) {
+      const value = object[key];
+      if (value === undefined || !hasOwnProperty.call(object, key)) continue;
+      this.shared(key);
+      if (valuesAreShared) this.shared(value);
+      else this.value(value);
+    }
+    this.count(Shared.END_OF_OBJECT);
+  }
+
+  private text(text: string): void {
+    const { length } = text;
+    this.reserve(5 + 3 * length);
+    const { bytes, end } = this;
+    if (length <= SHORT_TEXT) {
+      let allBits = 0;
+      for (let i = 0; i < length; i++) allBits |= bytes[end + 1 + i] = text.charCodeAt(i);
+      if (allBits < 128) {
+        bytes[end] = length;
+        this.end = end + 1 + length;
+        return;
+      }
+    }
+    const size = (writeUtf8 as (text: string, at: number) => number).call(bytes, text, end + 5);
+    bytes[end] = Tag.LONG_TEXT;
+    this.view.setUint32(end + 1, size, true);
+    this.end = end + 5 + size;
+  }
+
+  private reserve(size: number): void {
+    if (this.end + size > this.bytes.length) this.grow(size);
+  }
+
+  private grow(size: number): void {
+    const larger = Buffer.from(new ArrayBuffer(2 * this.end + size));
+    larger.set(this.bytes.subarray(0, this.end));
+    this.moveTo(larger);
+  }
+
+  private moveTo(bytes: Buffer): void {
+    this.view = viewOf(bytes);
+    this.bytes = bytes;
+  }
+}
+
+function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Reads what `BatchWriter` wrote, method for method. */
+export class BatchReader {
+  private readonly bytes: Buffer;
+  private at = 0;
+  private readonly known: unknown[] = [];
+
+  constructor(memory: ArrayBuffer) {
+    this.bytes = Buffer.from(memory);
+  }
+
+  count(): number {
+    let number = 0;
+    for (let shift = 0; ; shift += 7) {
+      const byte = this.bytes[this.at++] as number;
+      number |= (byte & 127) << shift;
+      if (!(byte & 128)) return number;
+    }
+  }
+
+  double(): number {
+    return this.bytes.readDoubleLE((this.at += 8) - 8);
+  }
+
+  hex(size: number): string {
+    return this.bytes.toString('hex', this.at, (this.at += size));
+  }
+
+  shared(mark = this.count()): unknown {
+    if (mark !== Shared.NEW) return this.known[mark - Shared.FIRST_INDEX];
+    const value = this.value();
+    this.known.push(value);
+    return value;
+  }
+
+  value(): unknown {
+    switch (this.count()) {
+      case Tag.TEXT:
+        return this.text();
+      case Tag.COUNT:
+        return this.count();
+      case Tag.DOUBLE:
+        return this.double();
+      case Tag.TRUE:
+        return true;
+      case Tag.FALSE:
+        return false;
+      case Tag.LIST:
+        return Array.from({ length: this.count() }, () => this.value());
+      case Tag.OBJECT:
+        return this.entries(false);
+      default:
+        return undefined;
+    }
+  }
+
+  entries(valuesAreShared: boolean): Record<string, unknown> {
+    const object: Record<string, unknown> = {};
+    for (let mark; (mark = this.count()) !== Shared.END_OF_OBJECT;) {
+      const key = this.shared(mark) as string;
+      object[key] = valuesAreShared ? this.shared() : this.value();
+    }
+    return object;
+  }
+
+  private text(): string {
+    let size = this.bytes[this.at++] as number;
+    if (size === Tag.LONG_TEXT) size = this.bytes.readUInt32LE((this.at += 4) - 4);
+    return this.bytes.toString('utf8', this.at, (this.at += size));
+  }
+}

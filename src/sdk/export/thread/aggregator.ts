@@ -1,0 +1,98 @@
+import type { Attributes } from '@opentelemetry/api';
+import type { Resource } from '@opentelemetry/resources';
+import {
+  AggregationTemporality,
+  AggregationType,
+  InstrumentType,
+  MeterProvider,
+  MetricReader,
+  type ResourceMetrics,
+} from '@opentelemetry/sdk-metrics';
+import { warn } from '../../../base/warn';
+import type { Recorder } from '../../../call/telemetry';
+import type { Instrument } from '../../../config/types';
+import { meterRecorder } from '../meter-recorder';
+import type { Measurement } from '../records';
+
+export interface Aggregator {
+  record(measurements: Measurement[]): void;
+  /** Whether anything was recorded since the last collection. */
+  hasNews(): boolean;
+  collect(): Promise<ResourceMetrics>;
+}
+
+interface Metric {
+  readonly definition: string;
+  readonly record: Recorder;
+  readonly series: Set<string>;
+}
+
+const MOST_SERIES = 2000;
+const OVERFLOW: Attributes = { 'otel.metric.overflow': true };
+
+class OnDemandReader extends MetricReader {
+  protected override async onForceFlush(): Promise<void> {}
+  protected override async onShutdown(): Promise<void> {}
+}
+
+/** Adds up measurements for one exporter. */
+export function createAggregator(
+  resource: Resource,
+  { asDeltas = false, exponentialHistograms = false } = {},
+): Aggregator {
+  const reader = new OnDemandReader({
+    aggregationTemporalitySelector: () => AggregationTemporality[asDeltas ? 'DELTA' : 'CUMULATIVE'],
+    aggregationSelector: (type) =>
+      exponentialHistograms && type === InstrumentType.HISTOGRAM
+        ? { type: AggregationType.EXPONENTIAL_HISTOGRAM }
+        : { type: AggregationType.DEFAULT },
+    // The SDK's limit starts anew with each collection, so cumulative series would grow without end. Ours holds instead.
+    cardinalitySelector: () => Infinity,
+  });
+  const meter = new MeterProvider({ resource, readers: [reader] }).getMeter('otel-nocode', PACKAGE_VERSION);
+  const metrics = new Map<string, Metric>();
+  let hasNews = false;
+
+  function metricFor(instrument: Instrument): Metric {
+    const { name, type, unit, boundaries } = instrument;
+    const definition = JSON.stringify([type, unit, boundaries]);
+    const metric = metrics.get(name) ?? { definition, record: meterRecorder(meter, instrument), series: new Set() };
+    metrics.set(name, metric);
+    if (metric.definition !== definition) {
+      warn(
+        `the metric "${name}" is defined with more than one type, unit or list of boundaries, and the first holds. ` +
+          'Give each definition a name of its own, or restart the app after such an edit.',
+      );
+    }
+    return metric;
+  }
+
+  function recordOne({ record, series }: Metric, { instrument: { name, type }, value, attributes }: Measurement): void {
+    if (value < 0 && type !== 'gauge') {
+      return warn(`the ${type} "${name}" leaves out negative values. Use a gauge, or change its expression.`);
+    }
+    const key = JSON.stringify(attributes);
+    if (series.size < MOST_SERIES) series.add(key);
+    if (series.has(key)) return record(value, attributes);
+    record(value, OVERFLOW);
+    warn(
+      `the metric "${name}" has over ${MOST_SERIES} series, and the rest are folded into one. ` +
+        'Remove the dimension that has many values.',
+    );
+  }
+
+  return {
+    hasNews: () => hasNews,
+    record(measurements) {
+      const instruments = new Set(measurements.map(({ instrument }) => instrument));
+      const metricOf = new Map([...instruments].map((instrument) => [instrument, metricFor(instrument)]));
+      for (const measurement of measurements) recordOne(metricOf.get(measurement.instrument) as Metric, measurement);
+      hasNews = true;
+    },
+    async collect() {
+      hasNews = false;
+      if (asDeltas) for (const { series } of metrics.values()) series.clear();
+      return (await reader.collect()).resourceMetrics;
+    },
+  };
+}
