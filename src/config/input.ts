@@ -42,7 +42,7 @@ export interface RuleConfig {
   spanName?: string;
   spanKind?: SpanKindName | Uppercase<SpanKindName> | Capitalize<SpanKindName>;
   attributes?: readonly AttributeConfig[];
-  /** An expression. Only the calls for which it holds are traced. */
+  /** An expression. Only the calls for which it is truthy are traced. */
   when?: string;
   endOn?: 'auto' | 'return' | 'thenable' | 'callback';
   status?: readonly StatusConfig[];

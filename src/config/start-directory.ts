@@ -4,10 +4,10 @@ function workingDirectory(): string {
   try {
     return process.cwd();
   } catch {
-    // It has been deleted, which Node itself allows.
+    // The working directory has been deleted. Node still runs in that case.
     return path.parse(process.execPath).root;
   }
 }
 
-/** The working directory at start. The app may change directory later, and its config must not move with it. */
+/** The working directory at start, so that a later `process.chdir()` does not change what the config's paths mean. */
 export const startDirectory = workingDirectory();

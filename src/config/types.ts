@@ -1,10 +1,10 @@
-// The config as the rest of the code sees it: validated, compiled, and with one spelling for everything.
+// The config as the rest of the code sees it: validated, compiled, and with aliases resolved.
 import type { AttributeValue, SpanKind } from '@opentelemetry/api';
+import type { Reader } from '../values/readers';
 import type { Redactor } from '../values/redactor';
-import type { Reader } from '../values/scope';
 
 export interface Config {
-  /** The file's absolute path, as named and not behind its symlinks. A config given as an object has none. */
+  /** The file's absolute path, with symlinks unresolved. A config given as an object has none. */
   readonly file: string | undefined;
   /** How messages name the config: `nocode.config.json`. */
   readonly label: string;
@@ -27,11 +27,11 @@ export type Target =
   /** `name` has no `node:` in front. */
   | { readonly kind: 'builtin'; readonly name: string }
   | { readonly kind: 'package'; readonly name: string; readonly versions: readonly string[] }
-  /** `path` is as written, with `/` for `\`. A relative one holds from each of the absolute folders in `bases`. */
+  /** `path` is as written, with `/` for `\`. A relative one resolves against each absolute folder in `bases`. */
   | { readonly kind: 'path'; readonly path: string; readonly bases: readonly string[] };
 
 export interface Definition {
-  /** Where it stands in the config: `instrumentations[1]`, or `[1]` in the array form. */
+  /** Its position in the config: `instrumentations[1]`, or `[1]` in the array form. */
   readonly place: string;
   readonly target: Target;
   /** Whether the wildcards of this definition skip the function with this name. */
@@ -41,7 +41,7 @@ export interface Definition {
 }
 
 export interface Rule {
-  /** Where it stands in the config: `instrumentations[1].methods[0]`. */
+  /** Its position in the config: `instrumentations[1].methods[0]`. */
   readonly place: string;
   readonly methodName: string;
   /** For a `files` rule of a package or built-in: its `name` as written, with `/` for `\`. */
@@ -49,7 +49,7 @@ export interface Rule {
   readonly internal: boolean;
   readonly enabled: boolean;
   readonly when: Reader<boolean> | undefined;
-  /** Redacted and cut. Fixed text is a string. */
+  /** Redacted and truncated. A name without placeholders is a plain string. */
   readonly spanName: string | Reader<string> | undefined;
   readonly spanKind: SpanKind;
   readonly attributes: readonly Attribute[];
@@ -65,7 +65,7 @@ export interface Attribute {
   readonly key: string;
   /** Whether it mentions `result` or `error`, and so is read when the call ends. */
   readonly atEnd: boolean;
-  /** Converted, copied, redacted and cut. */
+  /** The value comes converted, copied, redacted and truncated. */
   readonly read: Reader<AttributeValue>;
 }
 
@@ -74,7 +74,7 @@ export type StatusRule =
       readonly kind: 'when';
       readonly when: Reader<boolean>;
       readonly code: 'error' | 'ok' | 'unset';
-      /** Redacted and cut. */
+      /** Redacted and truncated. */
       readonly message: string | undefined;
     }
   | { readonly kind: 'http' | 'grpc'; readonly code: Reader<number> };
@@ -99,11 +99,11 @@ export interface MetricValue extends Instrument {
 }
 
 export interface Problem {
-  /** An `error` left something out. A `warning` did not. A `note` is for `check` alone. */
+  /** An `error` drops part of the config, and a `warning` does not. Only `check` shows a `note`. */
   readonly level: 'error' | 'warning' | 'note';
   /** Empty where the problem is with the whole file. */
   readonly place: string;
-  /** Whole in itself: it names the file, the place and the remedy. */
+  /** Ready to print: it names the file, the position and the remedy. */
   readonly message: string;
 }
 

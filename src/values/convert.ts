@@ -1,10 +1,10 @@
 import type { AttributeValue } from '@opentelemetry/api';
-import { builtInText } from './built-ins';
-import { MOST_ITEMS } from './limits';
+import { dateOrUrlToString } from './built-ins';
+import { MAX_ITEMS } from './limits';
 
 type Scalar = string | number | boolean;
 
-/** Gives `undefined` for a value that does not convert cleanly. It may throw, on a revoked proxy for one. */
+/** Returns `undefined` if the value does not convert cleanly. May throw, for example on a revoked proxy. */
 type Conversion<T> = (value: unknown) => T | undefined;
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
@@ -12,10 +12,10 @@ const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 function toScalar(value: unknown): Scalar | undefined {
   if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean') return value;
   if (typeof value === 'bigint') return String(value);
-  return typeof value === 'object' ? builtInText(value) : undefined;
+  return typeof value === 'object' ? dateOrUrlToString(value) : undefined;
 }
 
-export function toText(value: unknown): string | undefined {
+export function toStringValue(value: unknown): string | undefined {
   const scalar = toScalar(value);
   return scalar === undefined ? undefined : String(scalar);
 }
@@ -40,12 +40,12 @@ function toInt(value: unknown): number | undefined {
   return Number.isSafeInteger(number) ? number : undefined;
 }
 
-/** Converts the leading items of an array into a new one. They must all come out as one type. */
+/** Converts the first `MAX_ITEMS` items into a new array. They must all convert to the same type. */
 function arrayOf(convert: Conversion<Scalar>): Conversion<AttributeValue> {
   return (value) => {
     if (!Array.isArray(value)) return undefined;
     const items: Scalar[] = [];
-    for (let index = 0, count = Math.min(value.length, MOST_ITEMS); index < count; index++) {
+    for (let index = 0, count = Math.min(value.length, MAX_ITEMS); index < count; index++) {
       const item = convert(value[index]);
       if (item === undefined || (index > 0 && typeof item !== typeof items[0])) return undefined;
       items.push(item);
@@ -60,11 +60,11 @@ const toArray = arrayOf(toScalar);
 export const toAttributeValue: Conversion<AttributeValue> = (value) => toScalar(value) ?? toArray(value);
 
 export const CONVERSIONS = {
-  string: toText,
+  string: toStringValue,
   bool: toBool,
   int: toInt,
   double: toDouble,
-  string_array: arrayOf(toText),
+  string_array: arrayOf(toStringValue),
   bool_array: arrayOf(toBool),
   int_array: arrayOf(toInt),
   double_array: arrayOf(toDouble),

@@ -1,15 +1,15 @@
 export const DEFAULT_LENGTH_LIMIT = 12_000;
 
-/** Arrays are cut at this many items. */
-export const MOST_ITEMS = 128;
+/** The most items in an array attribute, and the most attributes taken from one object. */
+export const MAX_ITEMS = 128;
 
-/** Cuts `text` to `limit` code units, or to one less where that would split a surrogate pair. */
-export function cut(text: string, limit: number): string {
+/** Truncates `text` to `limit` code units, or to one fewer if that would split a surrogate pair. */
+export function truncate(text: string, limit: number): string {
   if (text.length <= limit) return text;
-  return text.slice(0, splitsPair(text, limit) ? limit - 1 : limit);
+  return text.slice(0, splitsSurrogatePair(text, limit) ? limit - 1 : limit);
 }
 
 /** Whether `index` lies between the two halves of one character. */
-export function splitsPair(text: string, index: number): boolean {
+export function splitsSurrogatePair(text: string, index: number): boolean {
   return (text.codePointAt(index - 1) ?? 0) > 0xffff;
 }

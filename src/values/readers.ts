@@ -2,21 +2,31 @@ import type { AttributeValue } from '@opentelemetry/api';
 import { ownWork } from '../base/own-work';
 import { CONVERSIONS, toAttributeValue } from './convert';
 import type { Redactor } from './redactor';
-import type { Reader, Scope } from './scope';
 import { toJson } from './to-json';
 
-/** Takes a raw value from a call. Unlike a `Reader`, it may throw. */
-export type Source = (scope: Scope) => unknown;
+/** What an expression or an attribute can see of one call. `result` and `error` are set when it ends. */
+export interface CallScope {
+  readonly args: readonly unknown[];
+  readonly self: unknown;
+  result: unknown;
+  error: unknown;
+}
+
+/** Reads a value from a call. Never throws: it returns `undefined` on failure. */
+export type Reader<T = unknown> = (scope: CallScope) => T | undefined;
+
+/** Reads a raw value from a call. Unlike a `Reader`, it may throw. */
+export type ValueSource = (scope: CallScope) => unknown;
 
 export type ValueType = keyof typeof CONVERSIONS | 'json';
 
-/** Reads `source` and gives what `finish` makes of it. */
-export function reader<T>(source: Source, finish: (value: unknown) => T | undefined): Reader<T> {
+/** Wraps `source` and `convert` in a reader that never throws and creates no spans. */
+export function createReader<T>(source: ValueSource, convert: (value: unknown) => T | undefined): Reader<T> {
   return (scope) => {
-    // A getter may call the very function that is being traced. This is untraced() without its closure.
+    // A getter may call the traced function itself. This inlines untraced() to avoid a closure for each call.
     ownWork.depth++;
     try {
-      return finish(source(scope));
+      return convert(source(scope));
     } catch {
       return undefined;
     } finally {
@@ -25,8 +35,8 @@ export function reader<T>(source: Source, finish: (value: unknown) => T | undefi
   };
 }
 
-/** An argument, or what a dotted path reaches in it. */
-export function argumentSource(index: number, path: string | undefined): Source {
+/** Reads an argument, or a dotted path inside it. Short paths are unrolled for speed. */
+export function argumentSource(index: number, path: string | undefined): ValueSource {
   type Nested = { [key: string]: Nested } | undefined;
   const keys = path ? path.split('.') : [];
   const [first, second] = keys as [string, string];
@@ -36,15 +46,15 @@ export function argumentSource(index: number, path: string | undefined): Source 
   return (scope) => keys.reduce((value, key) => value?.[key], scope.args[index] as Nested);
 }
 
-export function attributeReader(
+export function createAttributeReader(
   key: string,
-  source: Source,
+  source: ValueSource,
   type: ValueType | undefined,
   redactor: Redactor,
 ): Reader<AttributeValue> {
   const convert =
     type === 'json' ? (value: unknown) => toJson(value, redactor) : type ? CONVERSIONS[type] : toAttributeValue;
-  return reader(source, (raw) => {
+  return createReader(source, (raw) => {
     const value = convert(raw);
     return value === undefined ? undefined : redactor.attribute(key, value);
   });

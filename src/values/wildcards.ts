@@ -1,10 +1,10 @@
-/** A test for names that fit one of `patterns`, in which `*` stands for any text. It never backtracks. */
+/** Returns a test for names that match one of `patterns`, where `*` matches any text. It never backtracks. */
 export function anyWildcard(patterns: readonly string[]): (name: string) => boolean {
-  const tests = patterns.map(wildcard);
-  return (name) => tests.some((fits) => fits(name));
+  const tests = patterns.map(compileWildcard);
+  return (name) => tests.some((test) => test(name));
 }
 
-function wildcard(pattern: string): (name: string) => boolean {
+function compileWildcard(pattern: string): (name: string) => boolean {
   const [first = '', ...middle] = pattern.split('*');
   const last = middle.pop();
   if (last === undefined) return (name) => name === first;

@@ -44,7 +44,7 @@ test('JSON may have comments and trailing commas', () => {
   expect([spanNameIn(loaded), loaded.problems]).toEqual(['a//b', []]);
 });
 
-test('YAML may have anchors, merges and document marks', () => {
+test('YAML may have anchors, merges and document markers', () => {
   const text =
     '---\n- path: a.js\n  methods:\n    - &base { methodName: f, spanName: n }\n    - { <<: *base, methodName: g }\n---\n';
   const { config, problems } = loadFile(text, YAML);
@@ -100,7 +100,7 @@ test.each([
   expect(loaded.problems[0].message).not.toContain('hunter2');
 });
 
-test('a missing file, a folder and a symlink loop each say what they are', () => {
+test('a missing file, a folder and a symlink loop each get their own message', () => {
   const dir = makeApp({});
   fs.symlinkSync('loop.json', path.join(dir, 'loop.json'));
   expectRefused(loadConfig(path.join(dir, 'gone.json')), /does not exist.*gone\.json/);
@@ -117,7 +117,7 @@ test.skipIf(process.platform === 'win32')('a named pipe is refused without waiti
 test.each([
   ['nocode.config.json', '{ "watch": false, "watch": true }'],
   [YAML, 'watch: false\nwatch: true'],
-])('of two equal keys in %s the last wins, with a warning', (name, content) => {
+])('with a duplicate key in %s the last value wins, with a warning', (name, content) => {
   const { config, problems } = loadFile(content, name);
   expect(config.watch).toBe(true);
   expect(problems).toMatchObject([{ level: 'warning', place: 'watch' }]);
@@ -133,7 +133,7 @@ test.each([
   expect(problems).toMatchObject([{ level: 'warning', place: '__proto__' }]);
 });
 
-test('paths hold from the folder of the config and from the working directory at start', async () => {
+test('relative paths resolve against the folder of the config and the working directory at start', async () => {
   const config = { errors: { onError: 'hooks\\e.cjs' }, instrumentations: [{ path: 'src\\a.js', methods: ['f'] }] };
   const dir = makeApp({ 'deploy/rules.json': config });
   const script = `const { loadConfig } = require(${JSON.stringify(BUNDLE)});
@@ -172,7 +172,7 @@ test('an object whose getter throws is a problem, not a crash', () => {
   expectRefused(configFromData(data, 'config'), /cannot be loaded: no/);
 });
 
-test('a flood of faults is summed up', () => {
+test('a long list of problems is truncated, with a count of the rest', () => {
   const unknownKeys = Object.fromEntries(Array.from({ length: 20_000 }, (_, n) => [`k${n}`, n]));
   const { problems } = configFromData([unknownKeys], 'config');
   expect(problems).toHaveLength(101);
@@ -180,7 +180,7 @@ test('a flood of faults is summed up', () => {
   expect(problems[100].message).toMatch(/19901 more problems/);
 });
 
-test('any value in any place of a config gives problems that name a place, never a failure of ours', () => {
+test('any value in any place of a config gives problems with a location, never an internal error', () => {
   const example = fs.readFileSync(new URL('../../nocode.config.example.json', import.meta.url), 'utf8');
   const slotsIn = (node) =>
     typeof node === 'object' ? Object.keys(node).flatMap((key) => [[node, key], ...slotsIn(node[key])]) : [];

@@ -1,4 +1,4 @@
-// The config code as one bundle, because its deferred require() calls work only in one.
+// Bundles the config code, because its lazy require() calls work only in a bundle.
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -9,7 +9,10 @@ import { makeApp, PROJECT } from '../support/app.mjs';
 export const BUNDLE = path.join(fs.mkdtempSync(path.join(inject('appsFolder'), 'config-')), 'config.cjs');
 
 buildSync({
-  stdin: { contents: `export * from './load'; export * from './watch';`, resolveDir: path.join(PROJECT, 'src/config') },
+  stdin: {
+    contents: `export * from './load-config'; export * from './watch-config';`,
+    resolveDir: path.join(PROJECT, 'src/config/load'),
+  },
   outfile: BUNDLE,
   bundle: true,
   platform: 'node',

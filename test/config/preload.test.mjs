@@ -21,7 +21,7 @@ test.concurrent.for([
   expect({ names, warnings }).toEqual({ names: [name], warnings: [] });
 });
 
-test.concurrent('a faulty attribute costs one warning, and a note costs none', async ({ expect }) => {
+test.concurrent('an invalid attribute prints one warning, and a note prints nothing', async ({ expect }) => {
   const attributes = [
     { key: 'bad', expr: 'process.exit(9)' },
     { key: '_id', expr: 'result' },

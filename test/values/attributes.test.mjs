@@ -1,13 +1,12 @@
 import { expect, test } from 'vitest';
-import { contextAttributes } from '../../src/values/context-attributes.ts';
-import { createRedactor } from '../../src/values/create-redactor.ts';
-import { primitiveEntries } from '../../src/values/primitives.ts';
-import { argumentSource, attributeReader } from '../../src/values/readers.ts';
+import { contextAttributes, primitiveAttributes } from '../../src/values/object-attributes.ts';
+import { createRedactor } from '../../src/values/redactor.ts';
+import { argumentSource, createAttributeReader } from '../../src/values/readers.ts';
 
 const redactor = createRedactor(['*.email'], [/4111\d+/], 12_000);
 
 const record = (value, type, path) =>
-  attributeReader('key', argumentSource(0, path), type, redactor)({ args: [value] });
+  createAttributeReader('key', argumentSource(0, path), type, redactor)({ args: [value] });
 
 function revoked() {
   const { proxy, revoke } = Proxy.revocable({}, {});
@@ -40,13 +39,13 @@ test.each([
   expect(record(value)).toEqual(recorded);
 });
 
-test('what no attribute can hold is left out', () => {
+test('a value that is not a valid attribute is dropped', () => {
   const values = [null, undefined, {}, trap, Symbol(), new Date(NaN), [1, 'a'], [1, null], [[1]], Buffer.from('a')];
   const hostile = [revoked(), Object.create(URL.prototype), { toString: trap }];
   expect([...values, ...hostile].map((value) => record(value)).filter((value) => value !== undefined)).toEqual([]);
 });
 
-test('a path reads items, lengths and inherited getters, and stops at a gap or a throw', () => {
+test('a path reads items, lengths and inherited getters, and stops at a missing property or a getter that throws', () => {
   const order = Object.create({
     get id() {
       return 7;
@@ -79,12 +78,12 @@ test.each([
   expect(unclean.map((value) => record(value, type))).toEqual(unclean.map(() => undefined));
 });
 
-test("an error's context gives its own entries, redacted", () => {
+test("the own properties of an error's context become redacted attributes", () => {
   const context = JSON.parse('{ "__proto__": ["x"], "n": 0, "user.email": "a@b", "card": "41112222", "tags": ["a"] }');
   Object.defineProperty(context, 'broken', { get: trap, enumerable: true });
   Object.assign(context, { at: new Date(0), nested: {} });
   const primitives = { n: 0, 'user.email': '[REDACTED]', card: '[REDACTED]' };
-  expect(primitiveEntries(context, redactor)).toStrictEqual(primitives);
+  expect(primitiveAttributes(context, redactor)).toStrictEqual(primitives);
   expect(contextAttributes(context, redactor)).toStrictEqual({
     ...primitives,
     tags: ['a'],
@@ -94,7 +93,7 @@ test("an error's context gives its own entries, redacted", () => {
 
 test('a context that is huge, or no object, does no harm', () => {
   const huge = Object.fromEntries(Array.from({ length: 5000 }, (_, n) => [`k${n}`, n]));
-  expect(Object.keys(primitiveEntries(huge, redactor))).toHaveLength(128);
+  expect(Object.keys(primitiveAttributes(huge, redactor))).toHaveLength(128);
   for (const odd of ['text', null, [1], Buffer.alloc(9), revoked()])
-    expect(primitiveEntries(odd, redactor)).toEqual({});
+    expect(primitiveAttributes(odd, redactor)).toEqual({});
 });

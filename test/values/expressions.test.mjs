@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileExpression, compileTemplate } from '../../src/values/expression/compile.ts';
 import { ExpressionError } from '../../src/values/expression/expression-error.ts';
-import { reader } from '../../src/values/readers.ts';
+import { createReader } from '../../src/values/readers.ts';
 import { loadRules, scopeOf } from '../config/load.mjs';
 
 const evaluate = (text, args = [], more = {}) =>
-  reader(compileExpression(text).source, (value) => value)(scopeOf(args, more));
+  createReader(compileExpression(text).source, (value) => value)(scopeOf(args, more));
 
 function failureOf(compile, text) {
   try {
@@ -63,7 +63,7 @@ test.each([
   expect(failure.position).toBe(position);
 });
 
-test("no method of the app's runs, by a call, a coercion or a subclass", () => {
+test("the app's methods never run, whether through a call, a coercion or a subclass", () => {
   const ran = [];
   const names = [
     'toString',
@@ -112,7 +112,7 @@ test.each([
   'args[1].join()',
   'args[1].slice()',
   'args[2] + ""',
-])('%s gives up instead of filling the memory', (text) => {
+])('%s has no value instead of exhausting memory', (text) => {
   const cycle = [];
   cycle.push(cycle, cycle);
   expect(evaluate(text, ['x'.repeat(60_000), Array(2 ** 32 - 1), cycle])).toBeUndefined();
@@ -205,7 +205,7 @@ test('expressions give what JavaScript gives', () => {
   );
 });
 
-test('no text makes the compiler throw anything but its own error, with a place in the text', () => {
+test('the compiler throws only ExpressionError, with a position inside the text', () => {
   const tokens = [
     ...ATOMS,
     ...BINARY,

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createRedactor } from '../../src/values/create-redactor.ts';
-import { argumentSource, attributeReader } from '../../src/values/readers.ts';
+import { createRedactor } from '../../src/values/redactor.ts';
+import { argumentSource, createAttributeReader } from '../../src/values/readers.ts';
 
 const json = (value, { keys = [], patterns = [], limit = 12_000 } = {}) =>
-  attributeReader('key', argumentSource(0), 'json', createRedactor(keys, patterns, limit))({ args: [value] });
+  createAttributeReader('key', argumentSource(0), 'json', createRedactor(keys, patterns, limit))({ args: [value] });
 
-test('plain data gives the start of what JSON.stringify gives', () => {
+test('plain data serializes to a prefix of its JSON.stringify output', () => {
   fc.assert(
     fc.property(fc.jsonValue(), fc.integer({ min: 1, max: 300 }), (value, limit) => {
       expect(json(value, { limit })).toBe(JSON.stringify(value).slice(0, limit));
@@ -47,7 +47,7 @@ test('a cycle is marked, and an object that is merely shared is not', () => {
   expect(JSON.parse(json(value))).toEqual({ a: shared, b: shared, self: '[Circular]' });
 });
 
-test('a getter or toJSON that throws costs its own property', () => {
+test('a getter or toJSON that throws drops only its own property', () => {
   const fail = () => {
     throw new Error('no');
   };
@@ -90,6 +90,6 @@ test('patterns see strings before they are escaped, and keys and numbers too', (
   expect(written).toEqual({ quoted: '[REDACTED]now', card: '[REDACTED]', '[REDACTED]': true });
 });
 
-test('the cut lets out no part of a match that spans two values', () => {
+test('truncation leaks no part of a match that spans two values', () => {
   expect(json(['1234', '5678'], { patterns: [/\d{4}","\d{4}/], limit: 6 })).toBe('["[RED');
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createRedactor } from '../../src/values/create-redactor.ts';
+import { createRedactor } from '../../src/values/redactor.ts';
 import { BUNDLE, configFromData } from '../config/load.mjs';
 import { makeApp, startNode } from '../support/app.mjs';
 
@@ -42,7 +42,7 @@ test('a pattern may use Unicode properties', () => {
   expect(config.redactor.text('to Émile')).toBe('to [REDACTED]');
 });
 
-test('a match that ends far behind the cut is hidden, and what follows a match moves up', () => {
+test('a match that ends far past the length limit is redacted, and what follows a match moves up', () => {
   const key = `BEGIN${'k'.repeat(100_000)}END`;
   expect(clean(`key: ${key}`, [/BEGIN[^]*?END/], 12)).toBe('key: [REDACT');
   expect(clean(`${key} and more text`, [/BEGIN[^]*?END/], 19)).toBe('[REDACTED] and more');
@@ -52,7 +52,7 @@ test('a slow pattern on a huge string gives a shorter value instead of a hang', 
   expect(clean('x'.repeat(5e6), [/\w+@\w+/])).toMatch(/^x{1,11999}$/);
 });
 
-test('a cut does not split a surrogate pair', () => {
+test('truncation does not split a surrogate pair', () => {
   expect([clean('a📦', [], 2), clean('a📦', [/z/], 2)]).toEqual(['a', 'a']);
 });
 
@@ -62,7 +62,7 @@ const texts = fc.string({
 });
 const limits = fc.integer({ min: 0, max: 60 });
 
-test('the outcome is that of redacting all of the text and then cutting it', () => {
+test('the result equals redacting the whole text and then truncating it', () => {
   fc.assert(
     fc.property(texts, limits, (text, limit) => {
       const whole = text.replace(/1[a ]*2/g, '[REDACTED]');
@@ -73,7 +73,7 @@ test('the outcome is that of redacting all of the text and then cutting it', () 
   );
 });
 
-test('cleaning twice gives what cleaning once does', () => {
+test('redacting is idempotent', () => {
   const patterns = fc.subarray([/\d+$/, /[A-Z]+/, /\ba/, /\S{12}/, /\[/, /a*/, /(?<=1)./, /^./u]);
   fc.assert(
     fc.property(texts, patterns, limits, (text, some, limit) => {
@@ -93,7 +93,7 @@ test.concurrent.for([
   [{ OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT: '20000' }, 20_000, 0],
   [{ OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT: '9', OTEL_SPAN_ATTRIBUTE_VALUE_LENGTH_LIMIT: '5' }, 5, 0],
   [{ OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT: '-1' }, 12_000, 1],
-])('with %j, strings are cut at %i', async ([env, length, warnings], { expect }) => {
+])('with %j, strings are truncated at %i', async ([env, length, warnings], { expect }) => {
   const script = `const { config, problems } = require(${JSON.stringify(BUNDLE)}).configFromData([], 'config');
     console.log(config.redactor.text('x'.repeat(1e5)).length, problems.length);`;
   const { stdout } = await startNode(['-e', script], { dir: makeApp({}), env }).done;

@@ -1,46 +1,55 @@
-import { argumentSource, attributeReader } from '../../values/readers';
+import { argumentSource, type CallScope, createAttributeReader } from '../../values/readers';
 import type { Redactor } from '../../values/redactor';
-import type { Scope } from '../../values/scope';
 import type { AttributeConfig } from '../input';
-import { quote, type Site } from '../site';
+import { type ConfigLocation, quote } from '../location';
 import type { Attribute } from '../types';
-import { expressionAt } from './expression';
-import { dropBlanks, eitherSpelling } from './spellings';
-import { validate } from './validate';
+import { compileSource } from './expression';
+import { dropBlankKeys, readAliasedKey, validate } from './validate';
 
-const NO_CALL: Scope = { args: [], self: undefined, result: undefined, error: undefined };
+const EMPTY_SCOPE: CallScope = { args: [], self: undefined, result: undefined, error: undefined };
 
-export function compileAttribute(data: AttributeConfig, parent: Site, redactor: Redactor): Attribute | undefined {
-  const site = parent.item('The attribute is left out.');
-  dropBlanks(data, 'path', 'attrPath');
-  if (!validate('attribute', data, site)) return undefined;
+export function compileAttribute(
+  data: AttributeConfig,
+  parent: ConfigLocation,
+  redactor: Redactor,
+): Attribute | undefined {
+  const location = parent.startItem('The attribute is left out.');
+  dropBlankKeys(data, 'path', 'attrPath');
+  if (!validate('attribute', data, location)) return undefined;
   const { key, type, expr, value } = data;
-  if (key === '__proto__') return site.at('key').error('"__proto__" cannot be the key of an attribute', 'Rename it.');
+  if (key === '__proto__')
+    return location.at('key').error('"__proto__" cannot be the key of an attribute', 'Rename it.');
 
   const index = data.argIndex ?? data.attrIndex;
-  const path = eitherSpelling(data, ['path', 'attrPath'], site);
-  const pathSite = site.at(data.path === undefined ? 'attrPath' : 'path');
+  const path = readAliasedKey(data, ['path', 'attrPath'], location);
+  const pathLocation = location.at(data.path === undefined ? 'attrPath' : 'path');
   if (index !== undefined) {
     if (path && /\[\d+\]/.test(path)) {
       const dotted = path.replace(/\[(\d+)\]/g, '.$1').replace(/^\./, '');
-      pathSite.warn('A path reads brackets as part of a name', `For an item of an array, write ${quote(dotted)}.`);
+      pathLocation.warn('A path reads brackets as part of a name', `For an item of an array, write ${quote(dotted)}.`);
     }
-    return { key, atEnd: false, read: attributeReader(key, argumentSource(index, path), type, redactor) };
+    return { key, atEnd: false, read: createAttributeReader(key, argumentSource(index, path), type, redactor) };
   }
   if (path !== undefined) {
-    return pathSite.error('A path leads only into an argument', 'Use it with "argIndex", or write it into "expr".');
+    return pathLocation.error('A path leads only into an argument', 'Use it with "argIndex", or write it into "expr".');
   }
 
   if (expr !== undefined) {
-    const compiled = expressionAt(expr, site.at('expr'));
-    return compiled && { key, atEnd: !!compiled.outcome, read: attributeReader(key, compiled.source, type, redactor) };
+    const compiled = compileSource(expr, location.at('expr'));
+    return (
+      compiled && {
+        key,
+        atEnd: !!compiled.endReference,
+        read: createAttributeReader(key, compiled.source, type, redactor),
+      }
+    );
   }
 
-  const constant = attributeReader(key, () => value, type, redactor)(NO_CALL);
+  const constant = createAttributeReader(key, () => value, type, redactor)(EMPTY_SCOPE);
   if (constant === undefined) {
     const remedy = 'Write text, a number, true or false, or a list of one of these, and a "type" that fits it.';
-    return site.at('value').error(`The value cannot be recorded${type ? ` as ${type}` : ''}`, remedy);
+    return location.at('value').error(`The value cannot be recorded${type ? ` as ${type}` : ''}`, remedy);
   }
-  // A span keeps its array, and a span processor may change it.
+  // Each span gets its own copy of an array, because a span processor may mutate it.
   return { key, atEnd: false, read: Array.isArray(constant) ? () => constant.slice() : () => constant };
 }

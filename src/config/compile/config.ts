@@ -1,46 +1,78 @@
 import path from 'node:path';
-import type { DefinitionConfig, ObjectConfig } from '../input';
-import { isRecord, plainCopy } from '../plain-copy';
-import { type Key, quote, type Site } from '../site';
+import type { DefinitionConfig, ErrorsConfig, ObjectConfig } from '../input';
+import { type ConfigLocation, type PathSegment, quote } from '../location';
+import { copyPlainData, isRecord } from '../raw-config';
 import { startDirectory } from '../start-directory';
-import type { Config } from '../types';
-import type { Context } from './context';
+import type { Config, ErrorSettings } from '../types';
+import type { CompileContext } from './context';
 import { compileDefinition } from './definition';
+import { compileRegExp } from './expression';
 import { compileRedact } from './redact';
-import { compileErrors, setting, textList } from './settings';
-import { validate } from './validate';
+import { type ItemKind, validate } from './validate';
 
-/** Turns what the user wrote, in either form and any spelling, into a `Config`. */
+/** Compiles the user's config, in array or object form, into a `Config`. */
 export function compileConfig(
-  { data: written, duplicates }: { readonly data: unknown; readonly duplicates: readonly Key[][] },
+  { data: input, duplicates }: { readonly data: unknown; readonly duplicates: readonly PathSegment[][] },
   origin: Pick<Config, 'file' | 'label'>,
-  site: Site,
+  location: ConfigLocation,
 ): Config | undefined {
-  const data = plainCopy(written, site);
-  if (site.failed()) return undefined;
+  const data = copyPlainData(input, location);
+  if (location.hasError()) return undefined;
   if (!Array.isArray(data) && !isRecord(data)) {
-    return site.error('The config is neither a list nor an object', 'Write a list of definitions.');
+    return location.error('The config is neither a list nor an object', 'Write a list of definitions.');
   }
-  const redactor = compileRedact(data, duplicates, site);
+  const redactor = compileRedact(data, duplicates, location);
   if (!redactor) return undefined;
   for (const keys of duplicates) {
-    site.at(...keys).warn(`The key ${quote(String(keys.at(-1)))} stands twice, and the last wins`, 'Remove one.');
+    location.at(...keys).warn(`The key ${quote(String(keys.at(-1)))} stands twice, and the last wins`, 'Remove one.');
   }
 
   const isArrayForm = Array.isArray(data);
   const config: ObjectConfig = isArrayForm ? { instrumentations: data as DefinitionConfig[] } : data;
-  validate('config', config, site);
+  validate('config', config, location);
   const folder = origin.file === undefined ? startDirectory : path.dirname(origin.file);
-  const context: Context = { redactor, bases: [...new Set([folder, startDirectory])], instruments: new Map() };
-  const list = isArrayForm ? site : site.at('instrumentations');
+  const context: CompileContext = {
+    redactor,
+    baseDirectories: [...new Set([folder, startDirectory])],
+    instruments: new Map(),
+  };
+  const listLocation = isArrayForm ? location : location.at('instrumentations');
   return {
     ...origin,
-    definitions: (setting('list', config.instrumentations, list) ?? []).flatMap(
-      (definition, index) => compileDefinition(definition, list.at(index), context) ?? [],
+    definitions: (validSetting('list', config.instrumentations, listLocation) ?? []).flatMap(
+      (definition, index) => compileDefinition(definition, listLocation.at(index), context) ?? [],
     ),
-    libraries: [...new Set(textList(config.libraries, site.at('libraries'), (name) => name))],
-    errors: compileErrors(config.errors, folder, site.at('errors')),
+    libraries: [...new Set(compileStringList(config.libraries, location.at('libraries'), (name) => name))],
+    errors: compileErrors(config.errors, folder, location.at('errors')),
     redactor,
-    watch: setting('flag', config.watch, site.at('watch')) ?? false,
+    watch: validSetting('flag', config.watch, location.at('watch')) ?? false,
+  };
+}
+
+/** Returns `value` if it is valid. An invalid setting is ignored without affecting the others. */
+function validSetting<T>(kind: ItemKind, value: T | undefined, location: ConfigLocation): T | undefined {
+  return value !== undefined && validate(kind, value, location.startItem('It is ignored.')) ? value : undefined;
+}
+
+/** Applies `compile` to each valid string of a list, and drops the other entries. */
+function compileStringList<T>(
+  list: readonly string[] | undefined,
+  location: ConfigLocation,
+  compile: (text: string, location: ConfigLocation) => T | undefined,
+): T[] {
+  return (validSetting('list', list, location) ?? []).flatMap((text, index) => {
+    const entry = location.at(index).startItem('The entry is left out.');
+    return validate('text', text, entry) ? (compile(text, entry) ?? []) : [];
+  });
+}
+
+function compileErrors(input: ErrorsConfig | undefined, folder: string, location: ConfigLocation): ErrorSettings {
+  const data = validSetting('errors', input, location) ?? {};
+  const onError = validSetting('text', data.onError, location.at('onError'));
+  return {
+    uncaught: validSetting('flag', data.uncaught, location.at('uncaught')) ?? true,
+    console: validSetting('flag', data.console, location.at('console')) ?? false,
+    ignore: compileStringList(data.ignore, location.at('ignore'), compileRegExp),
+    onError: onError && path.resolve(folder, onError.replaceAll('\\', '/')),
   };
 }

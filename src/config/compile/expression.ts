@@ -1,46 +1,77 @@
-import type { Compiled } from '../../values/expression/compile';
+// Compiles the code that a config can contain: expressions and regular expressions.
+import type { CompiledExpression } from '../../values/expression/compile';
 import { ExpressionError } from '../../values/expression/expression-error';
-import { reader } from '../../values/readers';
-import type { Reader } from '../../values/scope';
-import type { Site } from '../site';
+import { createReader, type Reader } from '../../values/readers';
+import type { ConfigLocation } from '../location';
+import { REPLACEMENT_CHARACTER } from '../raw-config';
 
-interface Use {
+interface ExpressionOptions {
   /** Plain text with `${expression}` parts. */
   readonly isTemplate?: boolean;
-  /** Read when the call starts, so that it has no `result` or `error`. */
+  /** Evaluated when the call starts, so `result` and `error` are not allowed. */
   readonly atStart?: boolean;
 }
 
 const EXCERPT_LENGTH = 30;
 
-/** Compiles an expression, or reports where it is wrong. */
-export function expressionAt(text: string, site: Site, { isTemplate, atStart }: Use = {}): Compiled | undefined {
+/** Compiles an expression, or reports the column of its error. */
+export function compileSource(
+  text: string,
+  location: ConfigLocation,
+  { isTemplate, atStart }: ExpressionOptions = {},
+): CompiledExpression | undefined {
   const compiler = require('../../values/expression/compile') as typeof import('../../values/expression/compile');
   try {
     const compiled = isTemplate ? compiler.compileTemplate(text) : compiler.compileExpression(text);
-    if (!atStart || !compiled.outcome) return compiled;
-    const { name, start } = compiled.outcome;
+    if (!atStart || !compiled.endReference) return compiled;
+    const { name, start } = compiled.endReference;
     throw new ExpressionError(`"${name}" has no value yet when the call starts`, start, 'Use only args and this here.');
   } catch (error) {
     if (!(error instanceof ExpressionError)) throw error;
     const { message, position, remedy } = error;
-    return site.error(`${message}, at column ${position + 1}: ${excerpt(text, position)}`, remedy);
+    return location.error(`${message}, at column ${position + 1}: ${excerpt(text, position)}`, remedy);
   }
 }
 
-/** A reader that gives what `finish` makes of the expression's value. */
-export function readerAt<T>(
+/** Compiles an expression into a reader that passes its value through `convert`. */
+export function compileReader<T>(
   text: string,
-  site: Site,
-  finish: (value: unknown) => T | undefined,
-  use?: Use,
+  location: ConfigLocation,
+  convert: (value: unknown) => T | undefined,
+  options?: ExpressionOptions,
 ): Reader<T> | undefined {
-  const compiled = expressionAt(text, site, use);
-  return compiled && reader(compiled.source, finish);
+  const compiled = compileSource(text, location, options);
+  return compiled && createReader(compiled.source, convert);
 }
 
 function excerpt(text: string, position: number): string {
   const start = Math.max(0, position - EXCERPT_LENGTH);
   const end = position + EXCERPT_LENGTH;
   return `${start > 0 ? '…' : ''}${text.slice(start, position)}»${text.slice(position, end)}${end < text.length ? '…' : ''}`;
+}
+
+/** Compiles a regular expression, or reports the error. Messages never quote it, because it may contain a secret. */
+export function compileRegExp(source: string, location: ConfigLocation): RegExp | undefined {
+  if (source.includes('\b')) {
+    return location.error(
+      'The regular expression holds a backspace',
+      'For a word boundary, write \\\\b in double quotes.',
+    );
+  }
+  if (source.includes(REPLACEMENT_CHARACTER)) {
+    return location.error('The regular expression holds a character that cannot be read', 'Save the file as UTF-8.');
+  }
+  const literalSyntax = /^\/.+\/([gimsu]*)$/.exec(source);
+  // Without flags, `/a/` may be meant as a URL path, so it gets only a note.
+  if (literalSyntax) {
+    const what = 'The slashes around this regular expression are matched as text';
+    location[literalSyntax[1] ? 'warn' : 'note'](what, 'Write it without slashes and flags, unless that is meant.');
+  }
+  try {
+    // `\p{…}` and `\u{…}` need the u flag. It is not always set, because it rejects common escapes such as `\-`.
+    return new RegExp(source, /\\[pPu]\{/.test(source) ? 'u' : '');
+  } catch (error) {
+    const reason = (error as Error).message.split(': ').at(-1)?.toLowerCase();
+    return location.error(`The regular expression is not valid: ${reason}`, "Use JavaScript's syntax, without flags.");
+  }
 }

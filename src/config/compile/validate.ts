@@ -1,11 +1,11 @@
-// Says in the user's terms what the schema finds wrong with one item. The items inside it are validated in their turn.
+// Validates one item against the schema, and turns Ajv's errors into messages. Nested items are validated separately.
 import { distance } from 'fastest-levenshtein';
 import { nearest } from '../../base/nearest';
-import { isRecord } from '../plain-copy';
-import { type Key, quote, type Site } from '../site';
+import { type ConfigLocation, type PathSegment, quote } from '../location';
+import { isRecord } from '../raw-config';
 import * as validators from './validators.generated';
 
-/** The part of the schema that a value failed. `$comment` words what a pattern or a choice of keys asks for. */
+/** The subschema that a value failed. `$comment` describes a pattern or a choice of keys, for use in messages. */
 interface Schema {
   readonly type?: string | string[];
   readonly enum?: string[];
@@ -15,7 +15,7 @@ interface Schema {
   readonly anyOf?: Array<{ required: string[] }>;
 }
 
-interface Failure {
+interface SchemaError {
   readonly keyword: string;
   readonly instancePath: string;
   readonly schemaPath: string;
@@ -34,71 +34,72 @@ const TYPE_NAMES: Record<string, string> = {
   object: 'an object',
 };
 
-/** Reports each fault of `data` at `site`, once, and tells whether the item can be used. */
-export function validate(kind: ItemKind, data: unknown, site: Site): boolean {
-  const validator = validators[kind] as unknown as { (data: unknown): boolean; errors: Failure[] };
+/** Reports each schema error in `data` once, and returns whether the item is usable. */
+export function validate(kind: ItemKind, data: unknown, location: ConfigLocation): boolean {
+  const validator = validators[kind] as unknown as { (data: unknown): boolean; errors: SchemaError[] };
   if (validator(data)) return true;
-  const failures = validator.errors.filter(({ schemaPath }) => !/\/(oneOf|anyOf)\//.test(schemaPath));
-  // In `redact` an unknown key may be a secret let out, and a value may be the secret itself.
+  const errors = validator.errors.filter(({ schemaPath }) => !/\/(oneOf|anyOf)\//.test(schemaPath));
+  // In `redact`, an unknown key is an error because it could leak a secret, and values are never quoted.
   const isRedact = kind === 'redact';
-  const missing = new Set(failures.flatMap(missingKeys));
+  const missing = new Set(errors.flatMap(missingKeys));
   const misspelt = new Set<string>();
 
-  for (const { params, parentSchema } of failures) {
+  for (const { params, parentSchema } of errors) {
     const key = params.additionalProperty;
     if (key === undefined) continue;
-    const meant = nearest(key, Object.keys(parentSchema.properties ?? {}))[0] as string;
-    const [what, remedy] = [`The key ${quote(key)} is unknown`, `Did you mean "${meant}"?`];
-    // A key that is missing because it is misspelt is one fault, not two.
-    const isNeeded = missing.has(meant) && distance(key.toLowerCase(), meant.toLowerCase()) <= meant.length / 2;
-    if (isNeeded) misspelt.add(meant);
-    if (isNeeded || isRedact) site.at(key).error(what, remedy);
-    else site.at(key).warn(what, `${remedy} The key is ignored.`);
+    const suggestion = nearest(key, Object.keys(parentSchema.properties ?? {}))[0] as string;
+    const [what, remedy] = [`The key ${quote(key)} is unknown`, `Did you mean "${suggestion}"?`];
+    // A misspelt required key gets one error, not both "unknown" and "missing".
+    const isRequired =
+      missing.has(suggestion) && distance(key.toLowerCase(), suggestion.toLowerCase()) <= suggestion.length / 2;
+    if (isRequired) misspelt.add(suggestion);
+    if (isRequired || isRedact) location.at(key).error(what, remedy);
+    else location.at(key).warn(what, `${remedy} The key is ignored.`);
   }
 
   const reported = new Set<string>();
-  for (const failure of failures) {
-    const { instancePath, params } = failure;
-    const fault = `${instancePath} ${params.missingProperty}`;
-    if (params.additionalProperty !== undefined || reported.has(fault)) continue;
-    if (missingKeys(failure).some((key) => misspelt.has(key))) continue;
-    reported.add(fault);
-    site.at(...keysOf(instancePath)).error(...describe(failure, !isRedact));
+  for (const error of errors) {
+    const { instancePath, params } = error;
+    const errorId = `${instancePath} ${params.missingProperty}`;
+    if (params.additionalProperty !== undefined || reported.has(errorId)) continue;
+    if (missingKeys(error).some((key) => misspelt.has(key))) continue;
+    reported.add(errorId);
+    location.at(...parseInstancePath(instancePath)).error(...describeError(error, !isRedact));
   }
-  return !site.failed();
+  return !location.hasError();
 }
 
-function keysOf(instancePath: string): Key[] {
+function parseInstancePath(instancePath: string): PathSegment[] {
   const keys = instancePath.split('/').slice(1);
   return keys.map((key) => (/^\d+$/.test(key) ? Number(key) : key));
 }
 
-/** The keys of which an item must have one, where `failure` is about such a choice. */
-function choicesOf({ keyword, parentSchema, data }: Failure): string[] {
+/** For a `oneOf` or `anyOf` error, the keys of which the item needs one. */
+function alternativeKeys({ keyword, parentSchema, data }: SchemaError): string[] {
   if ((keyword !== 'oneOf' && keyword !== 'anyOf') || !isRecord(data)) return [];
   return (parentSchema[keyword] ?? []).flatMap(({ required }) => required);
 }
 
-function missingKeys(failure: Failure): string[] {
-  if (failure.params.missingProperty) return [failure.params.missingProperty];
-  const choices = choicesOf(failure);
-  return choices.some((key) => key in (failure.data as object)) ? [] : choices;
+function missingKeys(error: SchemaError): string[] {
+  if (error.params.missingProperty) return [error.params.missingProperty];
+  const choices = alternativeKeys(error);
+  return choices.some((key) => key in (error.data as object)) ? [] : choices;
 }
 
-function describe(failure: Failure, showsValues: boolean): [what: string, remedy: string] {
-  const { params, parentSchema, data } = failure;
+function describeError(error: SchemaError, showsValues: boolean): [what: string, remedy: string] {
+  const { params, parentSchema, data } = error;
   if (params.missingProperty) {
-    const wanted = expected(parentSchema.properties?.[params.missingProperty] ?? {});
-    return [`The key "${params.missingProperty}" is missing`, `Add it, with ${wanted}.`];
+    const expected = describeExpected(parentSchema.properties?.[params.missingProperty] ?? {});
+    return [`The key "${params.missingProperty}" is missing`, `Add it, with ${expected}.`];
   }
-  const remedy = `Write ${expected(parentSchema)}.`;
-  const choices = choicesOf(failure);
-  if (choices.length === 0) return [`${shown(data, showsValues)} is not valid here`, remedy];
+  const remedy = `Write ${describeExpected(parentSchema)}.`;
+  const choices = alternativeKeys(error);
+  if (choices.length === 0) return [`${describeValue(data, showsValues)} is not valid here`, remedy];
   const given = choices.filter((key) => key in (data as object)).map(quote);
   return [given.length > 0 ? `${given.join(' and ')} rule each other out` : 'A key is missing', remedy];
 }
 
-function expected(schema: Schema): string {
+function describeExpected(schema: Schema): string {
   if (schema.enum) return `one of ${schema.enum.join(', ')}`;
   return (
     schema.$comment ??
@@ -109,10 +110,28 @@ function expected(schema: Schema): string {
   );
 }
 
-function shown(value: unknown, showsValues: boolean): string {
+function describeValue(value: unknown, showsValues: boolean): string {
   if (value === null || value === undefined || value === '') return 'An empty value';
   if (Array.isArray(value)) return value.length === 1 ? 'A list of 1 item' : `A list of ${value.length} items`;
   if (typeof value === 'object') return 'An object';
   if (showsValues && typeof value === 'string') return `The text ${quote(value)}`;
   return showsValues && (typeof value === 'number' || typeof value === 'boolean') ? `The value ${value}` : 'This value';
+}
+
+/** Splunk's loader treats `null` and `""` in optional keys as absent. */
+export function dropBlankKeys(data: unknown, ...keys: string[]): void {
+  if (!isRecord(data)) return;
+  for (const key of keys) if (data[key] === null || data[key] === '') delete data[key];
+}
+
+/** Reads a key that has an alias in Splunk's format. If both are given, our key wins. */
+export function readAliasedKey<K extends string>(
+  data: Partial<Record<K, string>>,
+  [key, alias]: [K, K],
+  location: ConfigLocation,
+): string | undefined {
+  if (data[key] !== undefined && data[alias] !== undefined && data[key] !== data[alias]) {
+    location.at(alias).warn(`"${key}" and "${alias}" are one key, and "${key}" wins`, 'Remove one of them.');
+  }
+  return data[key] ?? data[alias];
 }

@@ -1,4 +1,7 @@
-/** Text that is not in the expression language. The message says what is wrong at `position`. */
+/**
+ * Invalid or unsupported syntax at `position`. It has its own file so that the config can catch it without loading the
+ * parser.
+ */
 export class ExpressionError extends Error {
   constructor(
     message: string,

@@ -28,8 +28,8 @@ test.each([
   [counter({ name: 'nocode.function.duration' }), '.metrics.values[0].name', /built-in/],
   [counter({ type: 'histogram', boundaries: [1, 1] }), '.metrics.values[0].boundaries', /rising/],
   [counter({ type: 'histogram', boundaries: [...Array(32).keys()] }), '.metrics.values[0].boundaries', /31/],
-])('the rule with %j alone is left out', (fault, place, message) => {
-  const { rules, problems } = loadRules(['before', { methodName: 'f', ...fault }, 'after']);
+])('a rule with %j is dropped, and the other rules stay', (invalid, place, message) => {
+  const { rules, problems } = loadRules(['before', { methodName: 'f', ...invalid }, 'after']);
   expect(rules.map(({ methodName }) => methodName)).toEqual(['before', 'after']);
   expect(problems).toEqual(one('error', RULE + place, message));
   expect(problems[0].message).toContain(`(config, ${RULE + place})`);
@@ -46,7 +46,7 @@ test.each([
   [{ key: 'k', value: 'abc', type: 'int' }, '.value', /as int/],
   [{ key: 'k', value: [1, 'a'] }, '.value', /cannot be recorded/],
   [{ key: '__proto__', value: 1 }, '.key', /__proto__/],
-])('the attribute %j alone is left out', (attribute, place, message) => {
+])('the attribute %j is dropped, and its rule stays', (attribute, place, message) => {
   const { rules, problems } = loadRules(['f', { methodName: 'g', attributes: [attribute, { key: 'ok', value: 1 }] }]);
   expect(rules[1].attributes.map(({ key }) => key)).toEqual(['ok']);
   expect(problems).toEqual(one('error', `${RULE}.attributes[0]${place}`, message));
@@ -62,10 +62,10 @@ test.each([
   [{ moduleName: 'a', supportedVersions: '^1' }, '.supportedVersions', /list of semver ranges/],
   [{ path: 'a', exclude: ['a', 3] }, '.exclude[1]', /text/],
   [{ path: 'a', methods: 'f' }, '.methods', /list of rules/],
-])('the definition with %j alone is left out', (fault, place, message) => {
+])('a definition with %j is dropped, and the other definitions stay', (invalid, place, message) => {
   const { config, problems } = configFromData(
     [
-      { methods: ['*'], ...fault },
+      { methods: ['*'], ...invalid },
       { path: 'b', methods: ['f'] },
     ],
     'config',
@@ -87,14 +87,14 @@ test.each([
 });
 
 test.each([{ enabled: false, spanKind: 'x' }, { enabled: false, when: '(' }, { enabled: 'false' }])(
-  'a faulty rule with %j still keeps wildcards off its function',
+  'an invalid rule with %j still excludes its function from wildcards',
   (keys) => {
     const { rules } = loadRules([{ methodName: 'secret', ...keys }, '*']);
     expect(rules[0]).toMatchObject({ methodName: 'secret', enabled: false });
   },
 );
 
-test('a dimension goes with its faulty attribute, without a second problem', () => {
+test('a dimension is dropped with its invalid attribute, without a second problem', () => {
   const attributes = [
     { key: 'a', expr: '(' },
     { key: 'b', argIndex: 0 },
@@ -126,7 +126,7 @@ test.each([
   expect(problems).toEqual(one('note', expect.any(String), message));
 });
 
-test('a faulty setting costs only itself', () => {
+test('an invalid setting is ignored, and the others apply', () => {
   const errors = { console: true, uncaught: 'no', ignore: ['(', '^a'], onError: 1 };
   const { config, problems } = configFromData({ watch: 'yes', libraries: ['http', 3], errors }, 'config');
   expect(config).toMatchObject({
@@ -169,7 +169,7 @@ describe('nothing is traced', () => {
     ['a.json', '{ "redact": { "keys": ["a"] }, "redact": {} }'],
     ['a.json', '{ "redact": { "keys": ["a"], "\\u006beys": [] } }'],
     ['a.yaml', 'redact: { keys: [a] }\n"redact": {}'],
-  ])('with a repeated key in %s: %s', (name, content) => {
+  ])('with a duplicate key in %s: %s', (name, content) => {
     const { config, problems } = loadFile(content, name);
     expect(config).toBeUndefined();
     expect(problems).toEqual(one('error', expect.stringMatching(/^redact/), /twice/));

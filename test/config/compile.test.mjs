@@ -87,13 +87,13 @@ test('spanKind is read in any letter case', () => {
   expect(loadRules([{ methodName: 'f', spanKind: 'cOnSuMeR' }]).rules[0].spanKind).toBe(SpanKind.CONSUMER);
 });
 
-test('the * of exclude crosses dots, and nothing else is special', () => {
+test('the * of exclude matches dots, and nothing else is special', () => {
   const { excludes } = definitionOf({ path: 'a', methods: ['*'], exclude: ['*.toJSON', 'Cart.add', '$a*a'] });
   const names = ['api.user.toJSON', 'toJSON', 'Cart.prototype.add', 'Cart_add', 'cart.add', '$a.ba', '$a'];
   expect(names.filter(excludes)).toEqual(['api.user.toJSON', 'Cart.prototype.add', '$a.ba']);
 });
 
-test('status and metric readers give only what they can use', () => {
+test('status and metric readers ignore values of the wrong type', () => {
   const metrics = { values: [{ name: 'n', type: 'gauge', expr: 'result' }] };
   const [rule] = loadRules([{ methodName: 'f', status: [{ http: 'result' }], metrics }]).rules;
   const results = [404, 5n, '404', NaN, null].map((result) => scopeOf([], { result }));

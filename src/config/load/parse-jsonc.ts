@@ -1,6 +1,6 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
-import { MOST_DEPTH, type Parsed, TOO_DEEP } from './parsed';
-import type { Key } from './site';
+import type { PathSegment } from '../location';
+import { MAX_DEPTH, type ParseResult, TOO_DEEP } from '../raw-config';
 
 const REMEDIES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
   InvalidSymbol: 'Put keys and text in straight double quotes.',
@@ -9,25 +9,25 @@ const REMEDIES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> 
 };
 
 /** Parses JSON with comments and trailing commas. */
-export function parseJsonc(text: string): Parsed {
-  const duplicates: Key[][] = [];
-  const top: unknown[] = [];
-  const open: Array<unknown[] | Record<string, unknown>> = [top];
+export function parseJsonc(text: string): ParseResult {
+  const duplicates: PathSegment[][] = [];
+  const root: unknown[] = [];
+  const stack: Array<unknown[] | Record<string, unknown>> = [root];
   let key = '';
-  let failure: Parsed | undefined;
+  let failure: ParseResult | undefined;
 
   function add(value: unknown): void {
-    const parent = open.at(-1) as (typeof open)[number];
+    const parent = stack.at(-1) as (typeof stack)[number];
     if (Array.isArray(parent)) parent.push(value);
     else parent[key] = value;
   }
-  function begin(container: (typeof open)[number]): void {
-    if (open.length > MOST_DEPTH) stop(TOO_DEEP);
+  function begin(container: (typeof stack)[number]): void {
+    if (stack.length > MAX_DEPTH) stop(TOO_DEEP);
     add(container);
-    open.push(container);
+    stack.push(container);
   }
   // The parser recovers from errors and recurses without a limit, so only a throw ends it.
-  function stop(reason: Parsed): never {
+  function stop(reason: ParseResult): never {
     failure = reason;
     throw reason;
   }
@@ -38,12 +38,12 @@ export function parseJsonc(text: string): Parsed {
       {
         onObjectBegin: () => begin(Object.create(null)),
         onArrayBegin: () => begin([]),
-        onObjectEnd: () => void open.pop(),
-        onArrayEnd: () => void open.pop(),
+        onObjectEnd: () => void stack.pop(),
+        onArrayEnd: () => void stack.pop(),
         onLiteralValue: add,
         onObjectProperty(name, _offset, _length, _line, _column, pathOfObject) {
           key = name;
-          if (Object.hasOwn(open.at(-1) as object, name)) duplicates.push([...pathOfObject(), name]);
+          if (Object.hasOwn(stack.at(-1) as object, name)) duplicates.push([...pathOfObject(), name]);
         },
         onError(code, _offset, _length, line, column) {
           const name = printParseErrorCode(code);
@@ -60,5 +60,5 @@ export function parseJsonc(text: string): Parsed {
     if (failure) return failure;
     throw error;
   }
-  return { data: top[0], duplicates };
+  return { data: root[0], duplicates };
 }
