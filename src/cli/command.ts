@@ -1,6 +1,6 @@
 export interface Flag {
   readonly summary: string;
-  /** What the help calls the flag's value: `file`. A flag without one is a switch. */
+  /** The name of the flag's value in the help: `file`. A flag without one is a boolean switch. */
   readonly value?: string;
 }
 
@@ -28,9 +28,9 @@ export interface Command {
     /** Whether they are another program's command line, so that our flags end at the first of them. */
     readonly verbatim?: boolean;
   };
-  /** Gives the exit code. */
+  /** Returns the exit code. */
   run(args: Arguments): number | Promise<number>;
 }
 
-/** Wrong use of the command line. The message is printed with the usage, and the exit code is 2. */
+/** Invalid command-line arguments. The message is printed with the usage, and the exit code is 2. */
 export class UsageError extends Error {}

@@ -110,7 +110,7 @@ test.concurrent('the methods of a decorated class count as functions', async () 
   expect(paths).toEqual(['src/**/*.ts']);
 });
 
-test.concurrent('the preload reads a pattern that leaves files out as init means it', async () => {
+test.concurrent('the preload honours the negated glob that init writes', async () => {
   const own = times(5, (n) => `part${n}.js`);
   const { dir, paths } = await init(code([...own, 'part1.test.js']));
   expect(paths).toEqual(['!(*.test).js']);

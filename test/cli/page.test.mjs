@@ -78,7 +78,7 @@ describe.skipIf(!executablePath)('in a browser', () => {
     };
   }
 
-  test('clicks choose a trace, fold a span, and show its attributes or its stack', async () => {
+  test('clicks choose a trace, collapse a span, and show its attributes or its stack', async () => {
     const { page, traces, rows, details } = await open(shopFile);
     expect(await traces()).toEqual(['browse', 'order']);
     await page.getByRole('option', { name: 'order' }).click();
@@ -96,7 +96,7 @@ describe.skipIf(!executablePath)('in a browser', () => {
     expect(await rows()).toEqual(['order', 'total', 'charge']);
   });
 
-  test('the keyboard alone moves, folds and filters', async () => {
+  test('the keyboard alone moves, collapses and filters', async () => {
     const { page, traces, rows, details, press } = await open(shopFile);
     await press('ArrowDown', 'Tab', 'Home', 'ArrowDown', 'ArrowLeft');
     expect(await rows()).toEqual(['order', 'total', 'charge']);

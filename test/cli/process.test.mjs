@@ -38,7 +38,7 @@ test.concurrent("the command's arguments are its own, with or without the dashes
   }
 });
 
-test.concurrent.for(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s to us alone is passed on', async (signal) => {
+test.concurrent.for(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s sent only to the CLI is forwarded', async (signal) => {
   const run = startCli(RUN_APP, { dir: counterOf(signal), stdin: 'pipe' });
   await printed(run, /ready/);
   run.child.kill(signal);
@@ -64,7 +64,7 @@ test.concurrent('Ctrl-C, which goes to the whole group, reaches the command once
 });
 
 test.concurrent.for(['SIGTERM', 'SIGINT', 'SIGKILL', 'SIGPIPE'])(
-  'death by %s is mirrored, after the report',
+  'when %s kills the command, the CLI reports and then exits with that signal',
   async (signal) => {
     const dir = makeApp({}, []);
     const { exit, stderr } = await cli(['run', '--json', 'out.json', '--', 'sh', '-c', `kill -${signal.slice(3)} $$`], {
@@ -78,13 +78,13 @@ test.concurrent.for(['SIGTERM', 'SIGINT', 'SIGKILL', 'SIGPIPE'])(
 test.concurrent.for([
   ['no-such-program', 127, /cannot start "no-such-program": there is no such command/],
   ['./app.js', 126, /not executable.*run -- node \.\/app\.js/],
-])('%s cannot start, and that is all that is said', async ([program, code, message]) => {
+])('%s cannot start, and only that error is printed', async ([program, code, message]) => {
   const { exit, stderr, warnings } = await cli(['run', '--', program], { dir: appWith('') });
   expect(warnings).toEqual([expect.stringMatching(message)]);
   expect({ exit, stderr }).toEqual({ exit: code, stderr: `${warnings[0]}\n` });
 });
 
-test.concurrent('a closed standard error costs only the report', async () => {
+test.concurrent('a closed standard error loses only the report', async () => {
   const { child, done } = startCli(RUN_APP, { dir: appWith('console.log("done"); process.exitCode = 3') });
   child.stderr.destroy();
   expect(await done).toMatchObject({ stdout: 'done\n', exit: 3 });

@@ -36,7 +36,7 @@ test.concurrent('an app under npm gives trees, root causes, a summary and OTLP J
   expect(spans[0].traceId).toMatch(/^[0-9a-f]{32}$/);
 });
 
-test.concurrent('only the rules that met no function in any process are listed', async () => {
+test.concurrent('only the rules that matched no function in any process are listed', async () => {
   const dir = makeApp(
     {
       ...files,

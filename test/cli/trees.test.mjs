@@ -56,7 +56,7 @@ test.concurrent('children wait for their parent, also in another process, while 
 });
 
 test.concurrent(
-  'a span shows though its parent never comes, and its time is not that of a parent that does',
+  'a span shows if its parent never arrives, and is subtracted from the own time of a late parent',
   async () => {
     const run = await startIdleRun();
     await run.send([
@@ -71,12 +71,12 @@ test.concurrent(
   },
 );
 
-test.concurrent('spans that name one another as parents still show', async () => {
+test.concurrent('spans whose parent ids form a cycle still show', async () => {
   const result = await runWithSpans([span('hen', { id: 1, parent: 2 }), span('egg', { id: 2, parent: 1, at: 1 })]);
   expect(outline(result)).toEqual(['hen', '└─ egg']);
 });
 
-test.concurrent('repeated siblings fold, with their children, and failed ones stay apart', async () => {
+test.concurrent('repeated siblings are grouped, with their children, and failed ones stay apart', async () => {
   const result = await runWithSpans([
     span('import', { id: 1, ms: 100 }),
     ...times(50, (n) => span('read', { id: 100 + n, parent: 1, at: n })),
@@ -106,7 +106,7 @@ test.concurrent('a tree too deep to draw says what it left out, and still names 
   expect(outline(result).slice(25)).toEqual(['… 19,975 more spans not shown', '✗ at 20000  root cause in even']);
 });
 
-test.concurrent('a flood of traces stays readable, hides no rare failure, and is counted whole', async () => {
+test.concurrent('a flood of traces stays readable, hides no rare failure, and is fully counted', async () => {
   const flood = times(100_000, (n) =>
     span('tick', { trace: n, id: 1, at: n, error: n === 70_000 ? 'rare' : undefined }),
   );
@@ -140,7 +140,7 @@ test.concurrent('the summary of very many names keeps the slow and the failing, 
   expect(result.stderr).toContain('… 259 more names not shown, with 259 spans, 0 errors');
 });
 
-test.concurrent('control characters in any text are spelt out', async () => {
+test.concurrent('control characters in any text are escaped', async () => {
   const text = 'a\x1b[2J\r\n\x9b\u202e';
   const run = await startIdleRun();
   const attributes = { [text]: text, 'code.file.path': text };

@@ -37,13 +37,13 @@ test.concurrent.for([
   [['run', '--html=a', '--json=./a', 'node'], '--html and --json name the same file'],
   [['init', 'here'], '"here" is more than init takes.'],
   [['\x1b[2J'], '"\\u001b[2J"'],
-])('%j is wrong use', async ([args, message]) => {
+])('%j is a usage error', async ([args, message]) => {
   const { stdout, stderr, exit } = await cli(args);
   expect(stderr).toContain(message);
   expect({ stdout, exit }).toEqual({ stdout: '', exit: 2 });
 });
 
-test.concurrent('a reader that goes away is no error', async () => {
+test.concurrent('a closed pipe on standard output is not an error', async () => {
   const { child, done } = startCli(['--help']);
   child.stdout.destroy();
   expect(await done).toMatchObject({ stderr: '', exit: 0 });

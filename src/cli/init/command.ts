@@ -2,23 +2,51 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
-import { coloursFor } from '../colour';
+import { compilePattern, matchName } from '../../source/names';
+import { inventoryOf } from '../code/inventory';
 import type { Command } from '../command';
-import { complain, print } from '../output';
-import { counted } from '../traces/format';
-import { type Cover, coverFiles } from './cover';
-import { hasFunctions } from './has-functions';
-import { findStart, type Start } from './start';
-import { starterConfig } from './starter-config';
-import { surveyProject } from './survey';
+import { pluralize } from '../format';
+import { coloursFor, print, printError } from '../output';
+import { chooseGlobs, type SourceGlob } from './choose-globs';
+import { scanProject } from './scan-project';
+import { findStartInfo, type StartInfo } from './start-info';
+
+const SCHEMA = 'node_modules/otel-nocode/schema/nocode.schema.json';
+
+const EVERY_FUNCTION = compilePattern('*');
 
 const CONFIG_NAME = 'nocode.config.json';
 
-function report(covers: readonly Cover[], { command, lacksSourceMaps }: Start): void {
+/** In a workspace, the package is installed some folders up. */
+function schemaPath(): string {
+  const depth = process.cwd().split(path.sep).length;
+  const candidates = Array.from({ length: depth }, (_, up) => `${'../'.repeat(up) || './'}${SCHEMA}`);
+  return candidates.find((file) => fs.existsSync(file)) ?? `./${SCHEMA}`;
+}
+
+/** The text of a config that traces HTTP and every function at `paths`. */
+function starterConfig(paths: readonly string[]): string {
+  const definitions = paths.map((glob) => `\n    { "path": ${JSON.stringify(glob)}, "methods": ["*"] }`);
+  return `{
+  "$schema": "${schemaPath()}",
+  "libraries": ["http"],
+  "instrumentations": [${definitions.join(',')}${paths.length > 0 ? '\n  ' : ''}]
+}
+`;
+}
+
+/** Whether the rule `"*"` finds a function in the file. */
+function hasFunctions(file: string): boolean {
+  return inventoryOf(file, false).items.some(
+    ({ kind, names }) => kind === 'function' && names.some((name) => matchName(EVERY_FUNCTION, name) !== undefined),
+  );
+}
+
+function printReport(globs: readonly SourceGlob[], { command, lacksSourceMaps }: StartInfo): void {
   const { bold, cyan, dim, yellow } = coloursFor(1);
-  if (covers.length > 0) {
+  if (globs.length > 0) {
     print(`Wrote ${bold(CONFIG_NAME)}. It traces HTTP, and every function in:`);
-    for (const { path, files } of covers) print(`  ${printable(path)}  ${dim(counted(files.length, 'file'))}`);
+    for (const { path, files } of globs) print(`  ${printable(path)}  ${dim(pluralize(files.length, 'file'))}`);
   } else {
     print(`Wrote ${bold(CONFIG_NAME)}. It traces only HTTP, because no source file with a function was found here.`);
     print('To trace your own, add to "instrumentations": { "path": "src/**/*.js", "methods": ["*"] }');
@@ -31,24 +59,24 @@ function report(covers: readonly Cover[], { command, lacksSourceMaps }: Start): 
 }
 
 function run(): number {
-  // What matters is the config of this folder, wherever the variable points.
+  // Look for a config in this folder, wherever NOCODE_CONFIG_PATH points.
   const overriding = process.env.NOCODE_CONFIG_PATH;
   delete process.env.NOCODE_CONFIG_PATH;
   const existing = findConfigFile();
   if (existing) {
-    complain(`${path.basename(existing)} exists already, and stays as it is. Remove it first to start afresh.`);
+    printError(`${path.basename(existing)} exists already, and stays as it is. Remove it first to start afresh.`);
     return 1;
   }
 
-  const survey = surveyProject();
-  const start = findStart(survey);
-  const wanted = new Set([...survey.sources, ...(start.entry ? [start.entry] : [])]);
+  const project = scanProject();
+  const start = findStartInfo(project);
+  const filesToTrace = new Set([...project.sources, ...(start.entry ? [start.entry] : [])]);
   // `check` refuses a definition that finds no function.
-  const covers = coverFiles(survey, wanted).filter(({ files }) => files.some(hasFunctions));
-  fs.writeFileSync(CONFIG_NAME, starterConfig(covers.map((cover) => cover.path)), { flag: 'wx' });
-  report(covers, start);
+  const globs = chooseGlobs(project, filesToTrace).filter(({ files }) => files.some(hasFunctions));
+  fs.writeFileSync(CONFIG_NAME, starterConfig(globs.map((glob) => glob.path)), { flag: 'wx' });
+  printReport(globs, start);
   if (overriding && path.resolve(overriding) !== path.resolve(CONFIG_NAME)) {
-    complain(`NOCODE_CONFIG_PATH names ${overriding}, which is read instead. Unset it to use the new config.`);
+    printError(`NOCODE_CONFIG_PATH names ${overriding}, which is read instead. Unset it to use the new config.`);
   }
   return 0;
 }

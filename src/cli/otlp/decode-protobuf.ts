@@ -38,23 +38,23 @@ const SCHEMA = `
 
 let requestType: protobuf.Type | undefined;
 
-/** OTLP's JSON departs from protobuf's own in having ids in hex instead of base64. */
-function spellIdsInHex(holder: OtlpSpan): void {
+/** OTLP JSON encodes ids in hex, where protobuf's JSON mapping uses base64. */
+function convertIdsToHex(spanOrLink: OtlpSpan): void {
   for (const field of ['traceId', 'spanId', 'parentSpanId'] as const) {
-    const id = holder[field];
-    if (id) holder[field] = Buffer.from(id, 'base64').toString('hex');
+    const id = spanOrLink[field];
+    if (id) spanOrLink[field] = Buffer.from(id, 'base64').toString('hex');
   }
 }
 
-/** Gives a protobuf request as it would have been sent in JSON. */
+/** Decodes a protobuf request into the shape of OTLP JSON. */
 export function decodeProtobuf(body: Buffer): TraceRequest {
   requestType ??= protobuf.parse(SCHEMA).root.lookupType('TraceRequest');
   const conversion = { longs: String, bytes: String, json: true };
   const request: TraceRequest = requestType.toObject(requestType.decode(body), conversion);
   const scopes = (request.resourceSpans ?? []).flatMap(({ scopeSpans = [] }) => scopeSpans);
   for (const span of scopes.flatMap(({ spans = [] }) => spans)) {
-    spellIdsInHex(span);
-    span.links?.forEach(spellIdsInHex);
+    convertIdsToHex(span);
+    span.links?.forEach(convertIdsToHex);
   }
   return request;
 }

@@ -1,9 +1,8 @@
-import { ownTime } from '../traces/busy-time';
-import { isRootCause, type SpanNode } from '../traces/forest';
-import { formatDuration } from '../traces/format';
+import { formatDuration } from '../format';
 import type { Attributes, Span } from '../traces/span';
-import { element, text } from './element';
-import type { Trace } from './trace';
+import { isRootCause, ownTime, type SpanNode } from '../traces/span-tree';
+import { element, inline } from './element';
+import type { Trace } from './traces';
 
 function table(entries: Attributes): HTMLElement {
   const cells = Object.entries(entries).flatMap(([key, value]) => [
@@ -13,13 +12,13 @@ function table(entries: Attributes): HTMLElement {
   return element('dl', {}, ...cells);
 }
 
-const part = (title: string, ...contents: Array<HTMLElement | undefined>): HTMLElement =>
+const section = (title: string, ...contents: Array<HTMLElement | undefined>): HTMLElement =>
   element('section', {}, element('h3', {}, title), ...contents);
 
-function failurePart({ failure }: Span): HTMLElement | undefined {
+function failureSection({ failure }: Span): HTMLElement | undefined {
   if (!failure) return undefined;
   const stack = failure.stack ? element('pre', { tabIndex: 0 }, failure.stack) : undefined;
-  return part('Error', element('p', { className: 'failure' }, failure.text), stack);
+  return section('Error', element('p', { className: 'failure' }, failure.text), stack);
 }
 
 /** All that is known of one span. */
@@ -33,7 +32,7 @@ export function drawDetails(node: SpanNode, trace: Trace): HTMLElement[] {
     span.service,
   ];
   const events = span.events.map(({ name, time, attributes }) =>
-    part('Event', element('p', {}, `${name}, at ${formatDuration(time - trace.start)}`), table(attributes)),
+    section('Event', element('p', {}, `${name}, at ${formatDuration(time - trace.start)}`), table(attributes)),
   );
   const ids = { trace: span.traceId, span: span.id, ...(span.parentId && { parent: span.parentId }) };
   return [
@@ -41,14 +40,14 @@ export function drawDetails(node: SpanNode, trace: Trace): HTMLElement[] {
       'header',
       {},
       element('h2', {}, span.name),
-      isRootCause(node) && text('badge solid', 'root cause'),
-      text('faint', facts.filter(Boolean).join(' · ')),
+      isRootCause(node) && inline('badge solid', 'root cause'),
+      inline('faint', facts.filter(Boolean).join(' · ')),
     ),
     element(
       'div',
       { className: 'columns' },
-      element('div', {}, part('Attributes', table(span.attributes)), part('Ids', table(ids))),
-      element('div', {}, failurePart(span), ...events),
+      element('div', {}, section('Attributes', table(span.attributes)), section('Ids', table(ids))),
+      element('div', {}, failureSection(span), ...events),
     ),
   ];
 }

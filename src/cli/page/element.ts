@@ -6,11 +6,11 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   properties: Partial<HTMLElementTagNameMap[Tag]>,
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
-  const made = Object.assign(document.createElement(tag), properties);
-  for (const child of children) if (child) made.append(child);
-  return made;
+  const created = Object.assign(document.createElement(tag), properties);
+  for (const child of children) if (child) created.append(child);
+  return created;
 }
 
-/** A span of the given classes. */
-export const text = (className: string, ...children: Child[]): HTMLElement =>
+/** Creates a `<span>` element with the given classes. */
+export const inline = (className: string, ...children: Child[]): HTMLElement =>
   element('span', { className }, ...children);

@@ -1,4 +1,4 @@
-import type { SpanNode } from '../traces/forest';
+import type { SpanNode } from '../traces/span-tree';
 import { element } from './element';
 
 export type Matcher = (node: SpanNode) => boolean;
@@ -19,9 +19,9 @@ export function createFilter(onChange: () => void): Filter {
     element: element('div', { className: 'filter', role: 'search', oninput: onChange }, ...controls),
     field,
     matcher() {
-      const wanted = field.value.trim().toLowerCase();
+      const query = field.value.trim().toLowerCase();
       const { checked } = errorsOnly;
-      return ({ span }) => (!checked || span.failure !== undefined) && span.name.toLowerCase().includes(wanted);
+      return ({ span }) => (!checked || span.failure !== undefined) && span.name.toLowerCase().includes(query);
     },
   };
 }

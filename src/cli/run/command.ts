@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { findConfigFile } from '../../config/find';
-import { loadConfig } from '../../config/load';
+import { loadConfig } from '../../config/load/load-config';
 import { type Arguments, type Command, UsageError } from '../command';
-import { complain } from '../output';
-import { dieOf } from './child';
-import { assertWritable } from './output-file';
+import { printError } from '../output';
+import { exitWithSignal } from './child';
+import { assertWritable } from './output-files';
 import { runTraced } from './run-traced';
 
 async function run({ flags, positionals }: Arguments): Promise<number> {
@@ -16,19 +16,19 @@ async function run({ flags, positionals }: Arguments): Promise<number> {
 
   const configFile = findConfigFile();
   if (!configFile) {
-    complain('there is no nocode.config.json, .yaml or .yml in this folder. "otel-nocode init" writes one.');
+    printError('there is no nocode.config.json, .yaml or .yml in this folder. "otel-nocode init" writes one.');
     return 1;
   }
-  // The problems of a config that can be used are for the preload to tell.
+  // If the config is usable, the preload reports its problems.
   const { config, problems } = loadConfig(configFile);
   if (!config) {
-    for (const { level, message } of problems) if (level !== 'note') complain(message);
-    complain('nothing can be traced with this config. Mend it, or start afresh with "otel-nocode init".');
+    for (const { level, message } of problems) if (level !== 'note') printError(message);
+    printError('nothing can be traced with this config. Mend it, or start afresh with "otel-nocode init".');
     return 1;
   }
 
   const { code, signal } = await runTraced({ commandLine: positionals, config, configFile, html, json });
-  if (signal) dieOf(signal);
+  if (signal) exitWithSignal(signal);
   return code;
 }
 

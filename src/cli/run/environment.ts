@@ -1,16 +1,16 @@
 import path from 'node:path';
 import { MATCH_LOG_VARIABLE } from '../../base/match-log';
 
-/** What says where telemetry goes, in what form and with which credentials. */
+/** Variables that set an exporter's endpoint, protocol or credentials. */
 const EXPORTER_VARIABLE = /^(OTEL_EXPORTER_.*|OTEL_(EXPERIMENTAL_)?CONFIG_FILE|SPLUNK_.*_ENDPOINT)$/i;
 
-export interface Destination {
+export interface ChildSettings {
   readonly receiverUrl: string;
   readonly configFile: string;
   readonly matchLog: string;
 }
 
-// Each is set, if only to nothing, because an app's `.env` file fills in the variables that are missing.
+// Each is set, even if empty, because an app's `.env` file would fill in the unset ones.
 function exporterVariables(url: string): NodeJS.ProcessEnv {
   const variables: NodeJS.ProcessEnv = {
     OTEL_SDK_DISABLED: 'false',
@@ -30,8 +30,8 @@ function exporterVariables(url: string): NodeJS.ProcessEnv {
   return variables;
 }
 
-/** Our environment, with the preload added and all telemetry turned towards the receiver. */
-export function environmentFor({ receiverUrl, configFile, matchLog }: Destination): NodeJS.ProcessEnv {
+/** Our environment, with the preload added and all exporters pointed at the local receiver. */
+export function childEnvironment({ receiverUrl, configFile, matchLog }: ChildSettings): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(([name]) => !EXPORTER_VARIABLE.test(name));
   const preload = path.join(__dirname, 'register.js').replace(/["\\]/g, '\\$&');
   return {

@@ -4,29 +4,30 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { RUN_START_MS } from '../otlp/read-spans';
 import style from '../page/waterfall.css';
-import type { PageData } from '../traces/page-data';
-import type { Sample } from '../traces/sample';
+import type { TraceSample } from '../traces/sample';
+import type { PageData } from '../traces/span';
 
 const PATH_KEYS = new Set(['code.file.path', 'stack', 'error.stack', 'exception.stacktrace']);
 
-const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+const cspHash = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
-/** JSON in which no text can end the script element, and files are named from the project's folder. */
-function embed(data: PageData): string {
+/** JSON that is safe inside a script element, with file paths relative to the project. */
+function serializePageData(data: PageData): string {
   const folder = path.join(process.cwd(), path.sep);
-  const shortened = (text: string): string => text.replaceAll(pathToFileURL(folder).href, '').replaceAll(folder, '');
+  const stripProjectFolder = (text: string): string =>
+    text.replaceAll(pathToFileURL(folder).href, '').replaceAll(folder, '');
   const isInProject = folder !== path.parse(folder).root;
   return JSON.stringify(data, (key, value: unknown) =>
-    isInProject && PATH_KEYS.has(key) && typeof value === 'string' ? shortened(value) : value,
+    isInProject && PATH_KEYS.has(key) && typeof value === 'string' ? stripProjectFolder(value) : value,
   ).replaceAll('<', '\\u003c');
 }
 
-/** One page with everything in it. Its policy allows its own script and style, and no request. */
-export function htmlOf(sample: Sample): string {
+/** A self-contained page. Its Content Security Policy allows only its own script and style, and no requests. */
+export function renderHtml(sample: TraceSample): string {
   const script = fs.readFileSync(path.join(__dirname, 'waterfall.js'), 'utf8');
-  // A browser hashes the text after it has turned a checkout's CRLF into LF.
+  // Browsers normalize CRLF to LF before hashing, and a Git checkout may have CRLF.
   const css = style.replaceAll('\r\n', '\n');
-  const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(css)}; base-uri 'none'; form-action 'none'`;
+  const policy = `default-src 'none'; script-src ${cspHash(script)}; style-src ${cspHash(css)}; base-uri 'none'; form-action 'none'`;
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -38,7 +39,7 @@ export function htmlOf(sample: Sample): string {
 </head>
 <body>
 <noscript>This page needs JavaScript to draw its traces.</noscript>
-<script type="application/json" id="data">${embed({ startedAt: RUN_START_MS, ...sample.contents() })}</script>
+<script type="application/json" id="data">${serializePageData({ startedAt: RUN_START_MS, ...sample.contents() })}</script>
 <script>${script}</script>
 </body>
 </html>

@@ -1,55 +1,55 @@
-// Takes the spans of a run from the receiver to the terminal, the statistics and the files.
+// Routes the spans of a run from the receiver to the terminal, the statistics and the output files.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readSpans } from '../otlp/read-spans';
 import { startReceiver } from '../otlp/receiver';
-import { createFeed } from '../terminal/feed';
-import type { Screen } from '../terminal/tree';
-import { createAssembler } from '../traces/assembler';
-import type { Sample } from '../traces/sample';
+import { createTracePrinter } from '../terminal/trace-printer';
+import type { Terminal } from '../terminal/tree';
+import { createTraceAssembler } from '../traces/assembler';
+import type { TraceSample } from '../traces/sample';
 import { createStatistics, type NameStatistics } from '../traces/statistics';
-import type { JsonSpool } from './json-spool';
+import type { JsonSpool } from './output-files';
 
-const TICK_MS = 100;
+const POLL_INTERVAL_MS = 100;
 const SIGNAL_GRACE_MS = 500;
-const MOST_LINGER_MS = 3000;
+const DRAIN_TIMEOUT_MS = 3000;
 
 export interface Recording {
   readonly url: string;
-  /** Takes the last spans, prints the last trees, and stops the receiver. */
+  /** Waits for the last spans, prints the remaining traces, and stops the receiver. */
   finish(afterSignal: boolean): Promise<NameStatistics[]>;
 }
 
-export async function startRecording(screen: Screen, spool?: JsonSpool, sample?: Sample): Promise<Recording> {
-  const assembler = createAssembler();
+export async function startRecording(terminal: Terminal, spool?: JsonSpool, sample?: TraceSample): Promise<Recording> {
+  const assembler = createTraceAssembler();
   const statistics = createStatistics();
-  const feed = createFeed(screen);
+  const printer = createTracePrinter(terminal);
 
   function release(until = performance.now()): void {
-    const parts = assembler.release(until);
-    for (const part of parts) {
-      statistics.add(part);
-      sample?.add(part);
+    const chunks = assembler.release(until);
+    for (const chunk of chunks) {
+      statistics.add(chunk);
+      sample?.add(chunk);
     }
-    feed.show(parts, performance.now());
+    printer.show(chunks, performance.now());
   }
 
   const receiver = await startReceiver((request) => {
     assembler.add(readSpans(request), performance.now());
     spool?.add(request);
   });
-  const ticker = setInterval(() => release(), TICK_MS);
+  const timer = setInterval(() => release(), POLL_INTERVAL_MS);
 
   return {
     url: receiver.url,
     async finish(afterSignal) {
       // On a signal, npm or a shell dies at once, while the app below it is still sending its last spans.
-      const giveUpAt = performance.now() + MOST_LINGER_MS;
+      const deadline = performance.now() + DRAIN_TIMEOUT_MS;
       if (afterSignal) await sleep(SIGNAL_GRACE_MS);
-      while (receiver.hasSenders() && performance.now() < giveUpAt) await sleep(10);
-      clearInterval(ticker);
+      while (receiver.hasConnections() && performance.now() < deadline) await sleep(10);
+      clearInterval(timer);
       receiver.stop();
       release(Infinity);
-      feed.tellSkipped();
+      printer.reportSkipped();
       return statistics.byName();
     },
   };

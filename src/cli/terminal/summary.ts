@@ -1,35 +1,61 @@
-import type { Colours } from '../colour';
-import { counted, formatCount, formatDuration } from '../traces/format';
+import type { Config, Target } from '../../config/types';
+import { formatCount, formatDuration, pluralize } from '../format';
+import { type Colours, ellipsize } from '../output';
 import type { NameStatistics } from '../traces/statistics';
-import { clip } from './clip';
 
-/** The names that took longest, and as many again of the rest that had errors. */
-const MOST_ROWS = 40;
+/** Rows for the slowest names. Up to as many more are added for other names with errors. */
+const MAX_ROWS = 40;
 const HEADINGS = ['calls', 'errors', 'total', 'own', 'p95'];
 
 const sumOf = (rows: readonly NameStatistics[], field: 'calls' | 'errors'): number =>
   rows.reduce((sum, row) => sum + row[field], 0);
 
-const countsOf = (rows: readonly NameStatistics[]): string =>
-  `${counted(sumOf(rows, 'calls'), 'span')}, ${counted(sumOf(rows, 'errors'), 'error')}`;
+const formatTotals = (rows: readonly NameStatistics[]): string =>
+  `${pluralize(sumOf(rows, 'calls'), 'span')}, ${pluralize(sumOf(rows, 'errors'), 'error')}`;
 
-function cellsOf({ calls, errors, total, own, p95 }: NameStatistics): string[] {
+function formatCells({ calls, errors, total, own, p95 }: NameStatistics): string[] {
   return [...[calls, errors].map(formatCount), ...[total, own, p95].map(formatDuration)];
 }
 
-/** The table of calls, errors and time. Names stand last, so that one of any width leaves the columns straight. */
+/** The table of calls, errors and time. The name is the last column, so that its width cannot break the alignment. */
 export function drawSummary(all: readonly NameStatistics[], { bold, dim, red }: Colours): string[] {
-  const failing = all.slice(MOST_ROWS).filter(({ errors }) => errors > 0);
-  const rows = [...all.slice(0, MOST_ROWS), ...failing.slice(0, MOST_ROWS)];
+  const failing = all.slice(MAX_ROWS).filter(({ errors }) => errors > 0);
+  const rows = [...all.slice(0, MAX_ROWS), ...failing.slice(0, MAX_ROWS)];
   const rest = all.filter((row) => !rows.includes(row));
-  const table = [HEADINGS, ...rows.map(cellsOf)];
+  const table = [HEADINGS, ...rows.map(formatCells)];
   const widths = HEADINGS.map((_, column) => Math.max(...table.map((cells) => cells[column]?.length ?? 0)));
   const aligned = (cells: readonly string[]): string =>
     cells.map((cell, column) => cell.padStart((widths[column] ?? 0) + 2)).join('');
   return [
-    `${bold('Summary')}  ${dim(countsOf(all))}`,
+    `${bold('Summary')}  ${dim(formatTotals(all))}`,
     dim(`${aligned(HEADINGS)}  name`),
-    ...rows.map((row) => (row.errors > 0 ? red : String)(`${aligned(cellsOf(row))}  ${clip(row.name, 100)}`)),
-    ...(rest.length > 0 ? [dim(`  … ${counted(rest.length, 'more name')} not shown, with ${countsOf(rest)}`)] : []),
+    ...rows.map((row) => (row.errors > 0 ? red : String)(`${aligned(formatCells(row))}  ${ellipsize(row.name, 100)}`)),
+    ...(rest.length > 0
+      ? [dim(`  … ${pluralize(rest.length, 'more name')} not shown, with ${formatTotals(rest)}`)]
+      : []),
+  ];
+}
+
+const targetName = (target: Target): string => (target.kind === 'path' ? target.path : target.name);
+
+/** Lists the rules whose `place` is not in `matched`. Returns no lines if all rules matched. */
+export function drawUnmatchedRules(
+  config: Config,
+  matched: ReadonlySet<string>,
+  { bold, dim, yellow }: Colours,
+): string[] {
+  const lines = config.definitions.flatMap(({ target, rules }) =>
+    rules
+      .filter(({ place }) => !matched.has(place))
+      .map(({ methodName, file, place }) => {
+        const where = file ? `${targetName(target)}, ${file}` : targetName(target);
+        return `  ${yellow(ellipsize(methodName, 100))} in ${ellipsize(where, 200)}  ${dim(place)}`;
+      }),
+  );
+  if (lines.length === 0) return [];
+  return [
+    bold('Rules that matched nothing'),
+    ...lines,
+    dim('Their code did not load in this run, or has no such function. "otel-nocode check" tells which.'),
   ];
 }

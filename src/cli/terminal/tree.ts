@@ -1,133 +1,172 @@
-import type { Colours } from '../colour';
+import path from 'node:path';
+import { formatCount, formatDuration, pluralize } from '../format';
 import { RUN_START_MS } from '../otlp/read-spans';
-import type { TracePart } from '../traces/assembler';
-import { isRootCause, type SpanNode } from '../traces/forest';
-import { counted, formatCount, formatDuration } from '../traces/format';
-import { extentOf, type Span } from '../traces/span';
-import { clip } from './clip';
-import { describeAttributes, describePlace } from './describe';
-import { type Fold, fold } from './fold';
+import { type Colours, ellipsize } from '../output';
+import type { TraceChunk } from '../traces/assembler';
+import { type Span, timeRangeOf } from '../traces/span';
+import { isRootCause, type SpanNode } from '../traces/span-tree';
+import { groupSiblings, type SpanGroup } from './group-siblings';
 
-const MOST_LINES = 150;
-const MOST_DEPTH = 24;
-const MOST_HIDDEN_CAUSES = 3;
+const MAX_LINES = 150;
+const MAX_DEPTH = 24;
+const MAX_HIDDEN_CAUSES = 3;
 const DURATION_WIDTH = 9;
 const BAR_WIDTH = 16;
 const MARGIN = ' '.repeat(DURATION_WIDTH + 1 + BAR_WIDTH + 1);
 
-export interface Screen {
+export interface Terminal {
   readonly colours: Colours;
   readonly columns: number;
 }
 
-type Extent = ReturnType<typeof extentOf>;
+type TimeRange = ReturnType<typeof timeRangeOf>;
 
-/** What one tree's lines are drawn with, and what they have come to so far. */
-interface Drawing extends Screen {
-  readonly extent: Extent;
+/** The settings and the output so far, while one tree is drawn. */
+interface DrawState extends Terminal {
+  readonly timeRange: TimeRange;
   readonly lines: string[];
   readonly shown: Set<SpanNode>;
 }
 
+const MAX_ATTRIBUTES = 12;
+const HIDDEN_ATTRIBUTES = new Set([
+  // The tree shows these in another form.
+  ...['code.function.name', 'code.file.path', 'code.line.number', 'nocode.error.root_cause', 'nocode.unfinished'],
+  ...['error.type', 'error.message', 'error.object', 'error.stack', 'http.request.method'],
+  // These are nearly the same on every HTTP span, and would bury its path and status.
+  ...['url.scheme', 'server.address', 'server.port', 'client.address', 'user_agent.original'],
+  ...['network.peer.address', 'network.peer.port', 'network.protocol.version', 'http.request.method_original'],
+]);
+
 const spansOf = (nodes: readonly SpanNode[]): Span[] => nodes.map(({ span }) => span);
 
-function headingOf({ roots, nodes, under }: TracePart, { start }: Extent, { bold, dim, red }: Colours): string {
+function drawHeading(
+  { roots, nodes, parentName }: TraceChunk,
+  { start }: TimeRange,
+  { bold, dim, red }: Colours,
+): string {
   const { traceId, parentId, remoteParent } = (roots[0] as SpanNode).span;
   const services = [...new Set(nodes.map(({ span }) => span.service))].filter(Boolean).join(', ');
   const missingParent = remoteParent ? 'called from another process' : 'its parent span has not arrived';
   const facts = [
     new Date(RUN_START_MS + start).toTimeString().slice(0, 8),
-    clip(services, 60),
-    counted(nodes.length, 'span'),
-    parentId && (under === undefined ? missingParent : `continued, under ${clip(under, 60)}`),
+    ellipsize(services, 60),
+    pluralize(nodes.length, 'span'),
+    parentId && (parentName === undefined ? missingParent : `continued, under ${ellipsize(parentName, 60)}`),
   ];
-  const failed = roots.some((root) => root.holdsFailure) ? `  ${red('✗')}` : '';
-  return `${bold(`trace ${clip(traceId.slice(0, 8), 8)}`)}  ${dim(facts.filter(Boolean).join(' · '))}${failed}`;
+  const failed = roots.some((root) => root.containsFailure) ? `  ${red('✗')}` : '';
+  return `${bold(`trace ${ellipsize(traceId.slice(0, 8), 8)}`)}  ${dim(facts.filter(Boolean).join(' · '))}${failed}`;
 }
 
-function barOf({ start, duration }: Extent, whole: Extent, glyph: string): string {
-  const cells = (ms: number): number => Math.round((ms / (whole.duration || 1)) * BAR_WIDTH);
-  const from = Math.min(cells(start - whole.start), BAR_WIDTH - 1);
+function drawBar({ start, duration }: TimeRange, traceRange: TimeRange, glyph: string): string {
+  const cells = (ms: number): number => Math.round((ms / (traceRange.duration || 1)) * BAR_WIDTH);
+  const from = Math.min(cells(start - traceRange.start), BAR_WIDTH - 1);
   const length = Math.min(cells(duration), BAR_WIDTH - from);
   return (' '.repeat(from) + (glyph.repeat(length) || '▏')).padEnd(BAR_WIDTH);
 }
 
-function notesOn({ members, recursive }: Fold): string[] {
+function groupNotes({ members, recursive }: SpanGroup): string[] {
   const spans = spansOf(members);
-  const longest = spans.reduce((most, { duration }) => Math.max(most, duration), 0);
+  const longest = spans.reduce((max, { duration }) => Math.max(max, duration), 0);
   const calls = members.length + recursive.length;
   const notes = [
     calls > 1 && `×${formatCount(calls)}`,
     recursive.length > 0 && 'recursive',
     members.length > 1 && `longest ${formatDuration(longest)}`,
     spans.some(({ attributes }) => attributes['nocode.unfinished']) && '(unfinished)',
-    ...(members.length === 1 ? describeAttributes(members[0].span) : []),
+    ...(members.length === 1 ? formatAttributes(members[0].span) : []),
   ];
   return notes.filter((note) => note !== false);
 }
 
-/** Fills lines with `notes`. The first line has `firstRoom` columns, and may stay empty. */
-function wrap(notes: readonly string[], firstRoom: number, room: number): string[] {
+/** Word-wraps `notes`. The first line has `firstWidth` columns, and may stay empty. */
+function wrapNotes(notes: readonly string[], firstWidth: number, width: number): string[] {
   const lines = [''];
   for (const note of notes) {
     const longer = `${lines.at(-1)}  ${note}`;
-    if (longer.length <= (lines.length === 1 ? firstRoom : room)) lines[lines.length - 1] = longer;
+    if (longer.length <= (lines.length === 1 ? firstWidth : width)) lines[lines.length - 1] = longer;
     else lines.push(`  ${note}`);
   }
   return lines;
 }
 
-function causeOf(span: Span, { red, dim }: Colours, note: string): string {
-  const place = describePlace(span);
-  return `${red(`✗ ${clip(span.failure?.text ?? '', 300)}`)}  ${dim(place ? `${note}, ${place}` : note)}`;
+function drawRootCause(span: Span, { red, dim }: Colours, note: string): string {
+  const codeLocation = formatCodeLocation(span);
+  return `${red(`✗ ${ellipsize(span.failure?.text ?? '', 300)}`)}  ${dim(codeLocation ? `${note}, ${codeLocation}` : note)}`;
 }
 
-/** `branch` stands before the name, and `stem` before the lines that follow it. */
-function drawFold(folded: Fold, branch: string, stem: string, drawing: Drawing): void {
-  const { colours, columns, extent, lines, shown } = drawing;
+/** `branch` is the prefix of the span's own line, and `continuation` of the lines below it. */
+function drawGroup(group: SpanGroup, branch: string, continuation: string, state: DrawState): void {
+  const { colours, columns, timeRange, lines, shown } = state;
   const { dim, red, cyan } = colours;
-  const calls = [...folded.members, ...folded.recursive];
-  const spans = spansOf(folded.members);
-  const { name, failure } = folded.members[0].span;
-  const label = clip(name, 100) + (failure ? ' ✗' : '');
+  const calls = [...group.members, ...group.recursive];
+  const spans = spansOf(group.members);
+  const { name, failure } = group.members[0].span;
+  const label = ellipsize(name, 100) + (failure ? ' ✗' : '');
   const duration = formatDuration(spans.reduce((sum, span) => sum + span.duration, 0));
-  const bar = (failure ? red : cyan)(barOf(extentOf(spans), extent, spans.length > 1 ? '░' : '█'));
-  const room = columns - MARGIN.length - branch.length;
-  const [beside = '', ...below] = wrap(notesOn(folded), room - label.length, room - 1);
+  const bar = (failure ? red : cyan)(drawBar(timeRangeOf(spans), timeRange, spans.length > 1 ? '░' : '█'));
+  const width = columns - MARGIN.length - branch.length;
+  const [beside = '', ...below] = wrapNotes(groupNotes(group), width - label.length, width - 1);
 
   lines.push(`${duration.padStart(DURATION_WIDTH)} ${bar} ${dim(branch)}${failure ? red(label) : label}${dim(beside)}`);
-  const indent = MARGIN + dim(stem + (folded.children.length > 0 ? '│' : ' '));
+  const indent = MARGIN + dim(continuation + (group.children.length > 0 ? '│' : ' '));
   for (const line of below) lines.push(indent + dim(line));
   const causes = calls.filter(isRootCause);
-  const note = causes.length > 1 ? `first of ${counted(causes.length, 'root cause')}` : 'root cause';
-  if (causes[0]) lines.push(`${indent}  ${causeOf(causes[0].span, colours, note)}`);
+  const note = causes.length > 1 ? `first of ${pluralize(causes.length, 'root cause')}` : 'root cause';
+  if (causes[0]) lines.push(`${indent}  ${drawRootCause(causes[0].span, colours, note)}`);
   for (const call of calls) shown.add(call);
 }
 
-function drawLevel(folds: readonly Fold[], indent: string, depth: number, drawing: Drawing): void {
-  for (const folded of folds) {
-    if (drawing.lines.length >= MOST_LINES) return;
-    const [branch, stem] = depth === 0 ? ['', ''] : folded === folds.at(-1) ? ['└─ ', '   '] : ['├─ ', '│  '];
-    drawFold(folded, indent + branch, indent + stem, drawing);
-    if (depth === MOST_DEPTH) continue;
-    const isFolded = folded.members.length + folded.recursive.length > 1;
-    drawLevel(fold(folded.children, isFolded), indent + stem, depth + 1, drawing);
+function drawLevel(groups: readonly SpanGroup[], indent: string, depth: number, state: DrawState): void {
+  for (const group of groups) {
+    if (state.lines.length >= MAX_LINES) return;
+    const [branch, continuation] = depth === 0 ? ['', ''] : group === groups.at(-1) ? ['└─ ', '   '] : ['├─ ', '│  '];
+    drawGroup(group, indent + branch, indent + continuation, state);
+    if (depth === MAX_DEPTH) continue;
+    const isGrouped = group.members.length + group.recursive.length > 1;
+    drawLevel(groupSiblings(group.children, isGrouped), indent + continuation, depth + 1, state);
   }
 }
 
-function drawHidden(hidden: readonly SpanNode[], { colours, lines }: Drawing): void {
-  lines.push(MARGIN + colours.dim(`… ${counted(hidden.length, 'more span')} not shown`));
-  for (const { span } of hidden.filter(isRootCause).slice(0, MOST_HIDDEN_CAUSES)) {
-    lines.push(MARGIN + causeOf(span, colours, `root cause in ${clip(span.name, 100)}`));
+function drawHidden(hidden: readonly SpanNode[], { colours, lines }: DrawState): void {
+  lines.push(MARGIN + colours.dim(`… ${pluralize(hidden.length, 'more span')} not shown`));
+  for (const { span } of hidden.filter(isRootCause).slice(0, MAX_HIDDEN_CAUSES)) {
+    lines.push(MARGIN + drawRootCause(span, colours, `root cause in ${ellipsize(span.name, 100)}`));
   }
 }
 
-/** The lines of a trace's tree. However large the trace, they are few enough to read. */
-export function drawTree(part: TracePart, screen: Screen): string[] {
-  const extent = extentOf(spansOf(part.nodes));
-  const drawing: Drawing = { ...screen, extent, lines: [headingOf(part, extent, screen.colours)], shown: new Set() };
-  drawLevel(fold(part.roots, false), '', 0, drawing);
-  const hidden = part.nodes.filter((node) => !drawing.shown.has(node));
-  if (hidden.length > 0) drawHidden(hidden, drawing);
-  return drawing.lines;
+/** Draws a trace as a tree, with limits on its depth and its number of lines. */
+export function drawTree(chunk: TraceChunk, terminal: Terminal): string[] {
+  const timeRange = timeRangeOf(spansOf(chunk.nodes));
+  const state: DrawState = {
+    ...terminal,
+    timeRange,
+    lines: [drawHeading(chunk, timeRange, terminal.colours)],
+    shown: new Set(),
+  };
+  drawLevel(groupSiblings(chunk.roots, false), '', 0, state);
+  const hidden = chunk.nodes.filter((node) => !state.shown.has(node));
+  if (hidden.length > 0) drawHidden(hidden, state);
+  return state.lines;
+}
+
+function formatValue(value: unknown): string {
+  return typeof value === 'string' && /^[^\s"]+$/.test(value) ? value : JSON.stringify(value);
+}
+
+/** `key=value` for each attribute that is worth reading. */
+function formatAttributes({ attributes }: Span): string[] {
+  const entries = Object.entries(attributes).filter(([key]) => !HIDDEN_ATTRIBUTES.has(key));
+  const shown = entries
+    .slice(0, MAX_ATTRIBUTES)
+    .map(([key, value]) => `${ellipsize(key, 60)}=${ellipsize(formatValue(value), 60)}`);
+  const omitted = entries.length - shown.length;
+  return omitted > 0 ? [...shown, `and ${formatCount(omitted)} more`] : shown;
+}
+
+/** Where the span's function is: `src/cart.js:12`. */
+function formatCodeLocation({ attributes }: Span): string | undefined {
+  const { 'code.file.path': file, 'code.line.number': line } = attributes;
+  if (typeof file !== 'string') return undefined;
+  return ellipsize(path.relative('', file) + (line ? `:${line}` : ''), 200);
 }

@@ -1,89 +1,89 @@
-// Spans arrive in batches, children before parents and from several processes. This decides when a tree is whole.
-import { buildForest, type SpanNode, withDescendants } from './forest';
-import { createRecentMap } from './recent-map';
-import { type Span, weightOf } from './span';
+// Spans arrive in batches, children before parents and from several processes. This decides when a trace is complete.
+import { createRecentMap } from '../collections';
+import { type Span, totalBytes } from './span';
+import { buildSpanTrees, type SpanNode, withDescendants } from './span-tree';
 
-/** After a root, for children that end just after it or in another process. */
+/** How long a root waits for children that end just after it, or in another process. */
 const ROOT_WAIT_MS = 300;
-/** For a caller in another process, which may not report to us at all. */
+/** How long a span waits for a remote parent, whose process may not export to us at all. */
 const REMOTE_WAIT_MS = 1500;
-/** For a parent that is still open, and may stay open for as long as the app runs. */
+/** How long a span waits for a local parent, which may stay open for as long as the app runs. */
 const PARENT_WAIT_MS = 30_000;
-const MOST_WAITING_BYTES = 128 * 2 ** 20;
-const REMEMBERED_SPANS = 50_000;
+const MAX_PENDING_BYTES = 128 * 2 ** 20;
+const MAX_RELEASED_NAMES = 50_000;
 
-/** The spans of one trace that are released together. Most traces are one part. */
-export interface TracePart {
+/** The spans of one trace that are released together. Most traces are a single chunk. */
+export interface TraceChunk {
   readonly roots: readonly SpanNode[];
-  /** Every node, level by level. */
+  /** Every node, in breadth-first order. */
   readonly nodes: readonly SpanNode[];
-  /** The name of the first root's parent, where that was in an earlier part. */
-  readonly under: string | undefined;
+  /** The name of the first root's parent, if that was released in an earlier chunk. */
+  readonly parentName: string | undefined;
 }
 
-export interface Assembler {
+export interface TraceAssembler {
   add(spans: readonly Span[], now: number): void;
-  /** Gives up the trees whose wait is over by `now`, oldest first. `Infinity` takes all. */
-  release(now: number): TracePart[];
+  /** Removes and returns the chunks whose deadline has passed, oldest first. `Infinity` releases all. */
+  release(now: number): TraceChunk[];
 }
 
-interface WaitingTrace {
+interface PendingTrace {
   /** When each span stops waiting for its parent. */
   readonly deadlines: Map<Span, number>;
-  due: number;
+  nextDeadline: number;
 }
 
-export function createAssembler(): Assembler {
-  const waiting = new Map<string, WaitingTrace>();
-  const releasedNames = createRecentMap<string>(REMEMBERED_SPANS);
-  let waitingBytes = 0;
+export function createTraceAssembler(): TraceAssembler {
+  const pending = new Map<string, PendingTrace>();
+  const releasedNames = createRecentMap<string>(MAX_RELEASED_NAMES);
+  let pendingBytes = 0;
 
   const releasedParentOf = ({ traceId, parentId }: Span): string | undefined => releasedNames.get(traceId + parentId);
 
-  function waitOf(span: Span): number {
+  function waitTimeOf(span: Span): number {
     if (!span.parentId || releasedParentOf(span) !== undefined) return ROOT_WAIT_MS;
     return span.remoteParent ? REMOTE_WAIT_MS : PARENT_WAIT_MS;
   }
 
-  function takeDue(trace: WaitingTrace, now: number): TracePart | undefined {
+  function takeDue(trace: PendingTrace, now: number): TraceChunk | undefined {
     const roots: SpanNode[] = [];
-    trace.due = Infinity;
-    for (const root of buildForest([...trace.deadlines.keys()])) {
+    trace.nextDeadline = Infinity;
+    for (const root of buildSpanTrees([...trace.deadlines.keys()])) {
       const deadline = trace.deadlines.get(root.span) ?? now;
       if (deadline <= now) roots.push(root);
-      else trace.due = Math.min(trace.due, deadline);
+      else trace.nextDeadline = Math.min(trace.nextDeadline, deadline);
     }
     if (!roots[0]) return undefined;
-    const part = { roots, nodes: withDescendants(roots), under: releasedParentOf(roots[0].span) };
-    for (const { span } of part.nodes) {
+    const chunk = { roots, nodes: withDescendants(roots), parentName: releasedParentOf(roots[0].span) };
+    for (const { span } of chunk.nodes) {
       trace.deadlines.delete(span);
       releasedNames.set(span.traceId + span.id, span.name);
-      waitingBytes -= span.weight;
+      pendingBytes -= span.sizeBytes;
     }
-    return part;
+    return chunk;
   }
 
   return {
     add(spans, now) {
-      waitingBytes += weightOf(spans);
+      pendingBytes += totalBytes(spans);
       for (const span of spans) {
-        const trace = waiting.get(span.traceId) ?? { deadlines: new Map(), due: Infinity };
-        const deadline = now + waitOf(span);
+        const trace = pending.get(span.traceId) ?? { deadlines: new Map(), nextDeadline: Infinity };
+        const deadline = now + waitTimeOf(span);
         trace.deadlines.set(span, deadline);
-        trace.due = Math.min(trace.due, deadline);
-        waiting.set(span.traceId, trace);
+        trace.nextDeadline = Math.min(trace.nextDeadline, deadline);
+        pending.set(span.traceId, trace);
       }
     },
     release(now) {
-      const limit = waitingBytes > MOST_WAITING_BYTES ? Infinity : now;
-      const parts: TracePart[] = [];
-      for (const [traceId, trace] of waiting) {
-        const part = trace.due <= limit && takeDue(trace, limit);
-        if (part) parts.push(part);
-        if (trace.deadlines.size === 0) waiting.delete(traceId);
+      const limit = pendingBytes > MAX_PENDING_BYTES ? Infinity : now;
+      const chunks: TraceChunk[] = [];
+      for (const [traceId, trace] of pending) {
+        const chunk = trace.nextDeadline <= limit && takeDue(trace, limit);
+        if (chunk) chunks.push(chunk);
+        if (trace.deadlines.size === 0) pending.delete(traceId);
       }
-      const startOf = ({ roots }: TracePart): number => roots[0]?.span.start ?? 0;
-      return parts.sort((a, b) => startOf(a) - startOf(b));
+      const startOf = ({ roots }: TraceChunk): number => roots[0]?.span.start ?? 0;
+      return chunks.sort((a, b) => startOf(a) - startOf(b));
     },
   };
 }

@@ -1,55 +1,56 @@
-// What the page keeps of a run that is too large for a browser.
-import type { TracePart } from './assembler';
-import { type Span, weightOf } from './span';
+// Chooses the spans for the HTML page, because a whole run can be too large for a browser.
+import type { TraceChunk } from './assembler';
+import { type Span, totalBytes } from './span';
 
-const MOST_BYTES = 32 * 2 ** 20;
-const MOST_BYTES_OF_PART = MOST_BYTES / 2;
+const MAX_BYTES = 32 * 2 ** 20;
+const MAX_CHUNK_BYTES = MAX_BYTES / 2;
 
-export interface Sample {
-  add(part: TracePart): void;
+export interface TraceSample {
+  add(chunk: TraceChunk): void;
   contents(): { spans: Span[]; leftOut: number };
 }
 
 interface Queue {
-  readonly parts: Span[][];
-  /** How many at the front are given up. Shifting a long array would copy it each time. */
+  readonly chunks: Span[][];
+  /** How many chunks at the front are dropped. `shift()` would copy a long array each time. */
   dropped: number;
   bytes: number;
 }
 
-/** The paths to failures first, then level by level, so that every span that is kept has its parent. */
-function topOf({ nodes }: TracePart): Span[] {
+/** Keeps the paths to failures first, then the rest breadth-first, so that every kept span has its parent. */
+function truncateChunk({ nodes }: TraceChunk): Span[] {
   let bytes = 0;
   return nodes
-    .toSorted((a, b) => Number(b.holdsFailure) - Number(a.holdsFailure))
+    .toSorted((a, b) => Number(b.containsFailure) - Number(a.containsFailure))
     .map(({ span }) => span)
-    .filter(({ weight }) => (bytes += weight) <= MOST_BYTES_OF_PART);
+    .filter(({ sizeBytes }) => (bytes += sizeBytes) <= MAX_CHUNK_BYTES);
 }
 
 function dropOldest(queue: Queue): void {
-  queue.bytes -= weightOf(queue.parts[queue.dropped] ?? []);
-  queue.parts[queue.dropped++] = [];
-  if (queue.dropped < queue.parts.length / 2) return;
-  queue.parts.splice(0, queue.dropped);
+  queue.bytes -= totalBytes(queue.chunks[queue.dropped] ?? []);
+  queue.chunks[queue.dropped++] = [];
+  if (queue.dropped < queue.chunks.length / 2) return;
+  queue.chunks.splice(0, queue.dropped);
   queue.dropped = 0;
 }
 
-/** Keeps the latest traces. Failed ones have a queue of their own, so that a flood of good ones cannot push them out. */
-export function createSample(): Sample {
-  const failed: Queue = { parts: [], dropped: 0, bytes: 0 };
-  const good: Queue = { parts: [], dropped: 0, bytes: 0 };
+/** Keeps the latest traces. Failed ones have their own queue, so that successful ones cannot push them out. */
+export function createTraceSample(): TraceSample {
+  const failed: Queue = { chunks: [], dropped: 0, bytes: 0 };
+  const succeeded: Queue = { chunks: [], dropped: 0, bytes: 0 };
   let seen = 0;
   return {
-    add(part) {
-      const queue = part.roots.some((root) => root.holdsFailure) ? failed : good;
-      const spans = topOf(part);
-      seen += part.nodes.length;
-      queue.parts.push(spans);
-      queue.bytes += weightOf(spans);
-      while (failed.bytes + good.bytes > MOST_BYTES) dropOldest(failed.bytes > good.bytes ? failed : good);
+    add(chunk) {
+      const queue = chunk.roots.some((root) => root.containsFailure) ? failed : succeeded;
+      const spans = truncateChunk(chunk);
+      seen += chunk.nodes.length;
+      queue.chunks.push(spans);
+      queue.bytes += totalBytes(spans);
+      while (failed.bytes + succeeded.bytes > MAX_BYTES)
+        dropOldest(failed.bytes > succeeded.bytes ? failed : succeeded);
     },
     contents() {
-      const spans = [...failed.parts, ...good.parts].flat();
+      const spans = [...failed.chunks, ...succeeded.chunks].flat();
       return { spans, leftOut: seen - spans.length };
     },
   };

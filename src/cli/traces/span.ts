@@ -16,8 +16,8 @@ export interface Span {
   readonly attributes: Attributes;
   /** All but the exception that `failure` holds. */
   readonly events: readonly SpanEvent[];
-  /** Roughly the bytes that keeping it costs. */
-  readonly weight: number;
+  /** Its approximate size in memory. */
+  readonly sizeBytes: number;
 }
 
 export interface Failure {
@@ -32,13 +32,22 @@ export interface SpanEvent {
   readonly attributes: Attributes;
 }
 
-export const endOf = ({ start, duration }: Span): number => start + duration;
+/** What `run --html` puts into the page. */
+export interface PageData {
+  /** The origin of the spans' times, in milliseconds since the epoch. */
+  readonly startedAt: number;
+  readonly spans: readonly Span[];
+  /** How many spans of the run were dropped to keep the page small. */
+  readonly leftOut: number;
+}
 
-export const weightOf = (spans: readonly Span[]): number => spans.reduce((sum, { weight }) => sum + weight, 0);
+export const endTime = ({ start, duration }: Span): number => start + duration;
+
+export const totalBytes = (spans: readonly Span[]): number => spans.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0);
 
 /** From the first start to the last end. */
-export function extentOf(spans: readonly Span[]): { start: number; duration: number } {
-  const start = spans.reduce((least, span) => Math.min(least, span.start), Infinity);
-  const end = spans.reduce((most, span) => Math.max(most, endOf(span)), -Infinity);
+export function timeRangeOf(spans: readonly Span[]): { start: number; duration: number } {
+  const start = spans.reduce((min, span) => Math.min(min, span.start), Infinity);
+  const end = spans.reduce((max, span) => Math.max(max, endTime(span)), -Infinity);
   return { start, duration: end - start };
 }

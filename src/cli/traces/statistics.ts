@@ -1,14 +1,12 @@
-import { groupBy } from '../group-by';
-import type { TracePart } from './assembler';
-import { busyTime, ownTime } from './busy-time';
-import type { SpanNode } from './forest';
-import { createRecentMap } from './recent-map';
+import { createRecentMap, groupBy } from '../collections';
+import type { TraceChunk } from './assembler';
+import { busyTime, ownTime, type SpanNode } from './span-tree';
 
-const MOST_NAMES = 5000;
+const MAX_NAMES = 5000;
 const OTHER_NAMES = '(other names)';
-const REMEMBERED_PARENTS = 10_000;
+const MAX_PENDING_PARENTS = 10_000;
 /** Durations within 1% of each other share a bucket, so that a name's memory does not grow with its calls. */
-const BUCKET_RATIO = Math.log(1.01);
+const LOG_BUCKET_RATIO = Math.log(1.01);
 
 export interface NameStatistics {
   readonly name: string;
@@ -20,12 +18,12 @@ export interface NameStatistics {
 }
 
 export interface Statistics {
-  add(part: TracePart): void;
+  add(chunk: TraceChunk): void;
   /** By total time, longest first. */
   byName(): NameStatistics[];
 }
 
-interface Tally {
+interface Totals {
   calls: number;
   errors: number;
   total: number;
@@ -33,32 +31,32 @@ interface Tally {
   readonly buckets: Map<number, { calls: number; longest: number }>;
 }
 
-function record(tally: Tally, { span: { duration, failure } }: SpanNode, own: number): void {
-  tally.calls++;
-  if (failure) tally.errors++;
-  tally.total += duration;
-  tally.own += own;
-  const index = Math.floor(Math.log(duration) / BUCKET_RATIO);
-  const { calls, longest } = tally.buckets.get(index) ?? { calls: 0, longest: 0 };
-  tally.buckets.set(index, { calls: calls + 1, longest: Math.max(longest, duration) });
+function record(totals: Totals, { span: { duration, failure } }: SpanNode, own: number): void {
+  totals.calls++;
+  if (failure) totals.errors++;
+  totals.total += duration;
+  totals.own += own;
+  const index = Math.floor(Math.log(duration) / LOG_BUCKET_RATIO);
+  const { calls, longest } = totals.buckets.get(index) ?? { calls: 0, longest: 0 };
+  totals.buckets.set(index, { calls: calls + 1, longest: Math.max(longest, duration) });
 }
 
-function p95Of({ calls, buckets }: Tally): number {
+function p95Of({ calls, buckets }: Totals): number {
   let rank = Math.ceil(calls * 0.95);
   const ascending = [...buckets.values()].sort((a, b) => a.longest - b.longest);
   return ascending.find((bucket) => (rank -= bucket.calls) <= 0)?.longest ?? 0;
 }
 
 export function createStatistics(): Statistics {
-  const tallies = new Map<string, Tally>();
-  /** Time in children that were released before their parent, which is not the parent's own. */
-  const earlyChildTime = createRecentMap<number>(REMEMBERED_PARENTS);
+  const totalsByName = new Map<string, Totals>();
+  /** For each parent that has not arrived, the time in its released children, to subtract from its own time. */
+  const earlyChildTime = createRecentMap<number>(MAX_PENDING_PARENTS);
 
-  function tallyOf(spanName: string): Tally {
-    const name = tallies.size < MOST_NAMES || tallies.has(spanName) ? spanName : OTHER_NAMES;
-    const tally = tallies.get(name) ?? { calls: 0, errors: 0, total: 0, own: 0, buckets: new Map() };
-    tallies.set(name, tally);
-    return tally;
+  function totalsFor(spanName: string): Totals {
+    const name = totalsByName.size < MAX_NAMES || totalsByName.has(spanName) ? spanName : OTHER_NAMES;
+    const totals = totalsByName.get(name) ?? { calls: 0, errors: 0, total: 0, own: 0, buckets: new Map() };
+    totalsByName.set(name, totals);
+    return totals;
   }
 
   function rememberOrphans(roots: readonly SpanNode[]): void {
@@ -71,15 +69,15 @@ export function createStatistics(): Statistics {
     add({ roots, nodes }) {
       for (const node of nodes) {
         const { traceId, id, name } = node.span;
-        record(tallyOf(name), node, Math.max(0, ownTime(node) - (earlyChildTime.get(traceId + id) ?? 0)));
+        record(totalsFor(name), node, Math.max(0, ownTime(node) - (earlyChildTime.get(traceId + id) ?? 0)));
       }
       rememberOrphans(roots);
     },
     byName: () =>
-      [...tallies]
-        .map(([name, tally]) => {
-          const { calls, errors, total, own } = tally;
-          return { name, calls, errors, total, own, p95: p95Of(tally) };
+      [...totalsByName]
+        .map(([name, totals]) => {
+          const { calls, errors, total, own } = totals;
+          return { name, calls, errors, total, own, p95: p95Of(totals) };
         })
         .sort((a, b) => b.total - a.total),
   };

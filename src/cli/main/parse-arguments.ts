@@ -1,31 +1,31 @@
 import { parseArgs } from 'node:util';
-import { nearest } from '../base/nearest';
-import { type Arguments, type Command, type Flag, UsageError } from './command';
+import { nearest } from '../../base/nearest';
+import { type Arguments, type Command, type Flag, UsageError } from '../command';
 
-interface GivenFlag {
+interface FlagToken {
   readonly name: string;
   readonly rawName: string;
   readonly value?: string;
   readonly inlineValue?: boolean;
 }
 
-function valueOf({ name, rawName, value, inlineValue }: GivenFlag, command: Command): string | true {
+function readFlagValue({ name, rawName, value, inlineValue }: FlagToken, command: Command): string | true {
   const flags = new Map<string, Partial<Flag>>([...Object.entries(command.flags), ['help', {}]]);
   const flag = flags.get(name);
   if (!flag) {
-    const [meant] = nearest(name, flags.keys());
-    throw new UsageError(`${command.name} has no flag "${rawName}". Did you mean "--${meant}"?`);
+    const [suggestion] = nearest(name, flags.keys());
+    throw new UsageError(`${command.name} has no flag "${rawName}". Did you mean "--${suggestion}"?`);
   }
   if (!flag.value) {
     if (value !== undefined) throw new UsageError(`${rawName} takes no value.`);
     return true;
   }
-  // In `--html -- node app.js` the value was forgotten, and the dashes are not it.
+  // In `--html -- node app.js` the value is missing: `--` must not be taken for it.
   if (!value || (!inlineValue && value.startsWith('-'))) throw new UsageError(`${rawName} needs a ${flag.value}.`);
   return value;
 }
 
-/** Reads what follows the command's name. Throws a UsageError for what the command does not take. */
+/** Parses the arguments after the command's name. Throws a UsageError if they are invalid. */
 export function parseArguments(command: Command, args: readonly string[]): Arguments {
   const types = Object.entries(command.flags).map(
     ([name, { value }]) => [name, { type: value ? 'string' : 'boolean' }] as const,
@@ -36,7 +36,7 @@ export function parseArguments(command: Command, args: readonly string[]): Argum
   const positionals: string[] = [];
 
   for (const token of parseArgs({ args: [...args], options, strict: false, tokens: true }).tokens) {
-    if (token.kind === 'option') flags[token.name] = valueOf(token, command);
+    if (token.kind === 'option') flags[token.name] = readFlagValue(token, command);
     if (token.kind !== 'positional') continue;
     positionals.push(...(verbatim ? args.slice(token.index) : [token.value]));
     if (verbatim) break;

@@ -1,9 +1,9 @@
-// A list with one selected item, which draws only the rows in view and so takes any number of them.
+// A single-selection list that renders only the visible rows, so that it scales to any number of items.
 import { element } from './element';
 
-const SPARE_ROWS = 8;
+const OVERSCAN_ROWS = 8;
 
-export interface ListOptions<Item> {
+export interface VirtualListOptions<Item> {
   readonly id: string;
   readonly role: 'listbox' | 'tree';
   readonly label: string;
@@ -12,15 +12,22 @@ export interface ListOptions<Item> {
   onSelect(item: Item | undefined): void;
 }
 
-export interface List<Item> {
+export interface VirtualList<Item> {
   readonly element: HTMLElement;
-  /** Shows `items`, and selects `wanted` if it is among them, else the first. */
-  show(items: readonly Item[], wanted: Item | undefined): void;
+  /** Shows `items`, and selects `toSelect` if it is among them, or else the first. */
+  show(items: readonly Item[], toSelect: Item | undefined): void;
   select(item: Item | undefined): void;
   selected(): Item | undefined;
 }
 
-export function createList<Item>({ id, role, label, rowHeight, draw, onSelect }: ListOptions<Item>): List<Item> {
+export function createVirtualList<Item>({
+  id,
+  role,
+  label,
+  rowHeight,
+  draw,
+  onSelect,
+}: VirtualListOptions<Item>): VirtualList<Item> {
   const rows = element('div', { className: 'rows', role: 'presentation' });
   const view = element('div', { id, className: 'list', role, ariaLabel: label, tabIndex: 0 }, rows);
   let items: readonly Item[] = [];
@@ -34,8 +41,8 @@ export function createList<Item>({ id, role, label, rowHeight, draw, onSelect }:
   }
 
   function redraw(): void {
-    const first = Math.max(0, Math.floor(view.scrollTop / rowHeight) - SPARE_ROWS);
-    const count = Math.ceil(view.clientHeight / rowHeight) + 2 * SPARE_ROWS;
+    const first = Math.max(0, Math.floor(view.scrollTop / rowHeight) - OVERSCAN_ROWS);
+    const count = Math.ceil(view.clientHeight / rowHeight) + 2 * OVERSCAN_ROWS;
     rows.replaceChildren(...items.slice(first, first + count).map((item, offset) => drawRow(item, first + offset)));
   }
 
@@ -62,10 +69,10 @@ export function createList<Item>({ id, role, label, rowHeight, draw, onSelect }:
   const select = (item: Item | undefined): void => selectAt(items.indexOf(item as Item));
   return {
     element: view,
-    show(next, wanted) {
+    show(next, toSelect) {
       items = next;
       rows.style.height = `${items.length * rowHeight}px`;
-      select(wanted);
+      select(toSelect);
     },
     select,
     selected: () => items[selected],
