@@ -1,6 +1,6 @@
 import { guarded } from '../base/guarded';
 import { warn } from '../base/warn';
-import type { Session } from '../call/session';
+import type { Session } from '../trace/session';
 import { configFromData, loadConfig } from '../config/load';
 import type { Config } from '../config/types';
 import { recordError, reportOf } from '../errors/error-spans';

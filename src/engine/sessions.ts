@@ -1,12 +1,12 @@
 // The configs in force on this thread, and their edits.
 import { debug, warn } from '../base/warn';
-import type { Session } from '../call/session';
+import type { Session } from '../trace/session';
 import type { Config, LoadedConfig } from '../config/types';
 import { watchConfig } from '../config/watch';
 import { watchConsole } from '../errors/watch-console';
 import { watchProcess } from '../errors/watch-process';
-import { applyRules } from '../hooks/apply-rules';
-import { hookAddons } from '../hooks/load/commonjs';
+import { applyRules } from '../load/apply-rules';
+import { hookAddons } from '../load/commonjs';
 import { patchTypeChecks } from '../platform/disguise';
 
 /** For a watched config, the value stops the watcher. */

@@ -4,10 +4,10 @@ import { wallTime } from '../base/clock';
 import { untraced } from '../base/own-work';
 import { type RateLimit, rateLimit } from '../base/rate-limit';
 import { reasonOf, warn } from '../base/warn';
-import { type ErrorFacts, factsOf } from '../call/error-facts';
-import { recordFailure, redactAll } from '../call/failure';
-import type { Session } from '../call/session';
-import type { SpanOrigin } from '../call/telemetry';
+import { type ErrorFacts, factsOf } from '../trace/error-facts';
+import { recordFailure, redactAll } from '../trace/failure';
+import type { Session } from '../trace/session';
+import type { SpanOrigin } from '../trace/telemetry';
 import { contextAttributes } from '../values/context-attributes';
 import { type Report, throughOnError } from './on-error';
 

@@ -2,8 +2,8 @@ import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import { reasonOf, warn } from '../base/warn';
 import { isObject, propertyOf } from '../values/objects';
-import { type ErrorFacts, factsOf, isError } from '../call/error-facts';
-import type { Session } from '../call/session';
+import { type ErrorFacts, factsOf, isError } from '../trace/error-facts';
+import type { Session } from '../trace/session';
 
 export interface Report {
   /** The app's own value, by which the root cause is found. */

@@ -1,6 +1,6 @@
 import { format } from 'node:util';
-import { factsOf, isError } from '../call/error-facts';
-import type { Session } from '../call/session';
+import { factsOf, isError } from '../trace/error-facts';
+import type { Session } from '../trace/session';
 import { wrapMethod } from '../platform/patch';
 import { recordError } from './error-spans';
 import type { Report } from './on-error';

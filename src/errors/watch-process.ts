@@ -1,4 +1,4 @@
-import type { Session } from '../call/session';
+import type { Session } from '../trace/session';
 import { raisesRejectionsFirst } from '../platform/node-features';
 import { observeEvent } from '../platform/process-events';
 import { propertyOf } from '../values/objects';

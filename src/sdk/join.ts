@@ -1,5 +1,5 @@
 import { ProxyTracerProvider, type MeterProvider, type TracerProvider } from '@opentelemetry/api';
-import type { Telemetry } from '../call/telemetry';
+import type { Telemetry } from '../trace/telemetry';
 import { readRegistry } from '../platform/api-global';
 import { ownContextManager } from './provider/context-manager';
 import { routeTelemetry } from './route';

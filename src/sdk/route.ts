@@ -1,7 +1,7 @@
 import type { Context, ContextManager, Meter, MeterProvider, TracerProvider } from '@opentelemetry/api';
 import { untraced } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
-import type { Recorder, Telemetry } from '../call/telemetry';
+import type { Recorder, Telemetry } from '../trace/telemetry';
 import type { Instrument } from '../config/types';
 import { meterRecorder } from './export/meter-recorder';
 import { OWN_SCOPE } from './export/records';

@@ -1,6 +1,6 @@
 import { runLastTasks } from '../base/last-tasks';
 import { untraced } from '../base/own-work';
-import type { Telemetry } from '../call/telemetry';
+import type { Telemetry } from '../trace/telemetry';
 import { flushOnExit } from '../platform/exit';
 import type { Redactor } from '../values/redactor';
 import { openOutbox } from './export/client';

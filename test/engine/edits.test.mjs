@@ -1,6 +1,6 @@
 // The app edits its own config and fires our timers itself, so that no test waits for them.
 import { describe, expect, test } from 'vitest';
-import { installed, rulesForPackage } from '../hooks/packages.mjs';
+import { installed, rulesForPackage } from '../load/packages.mjs';
 import { PRELOAD, rulesFor, runApp } from '../support/app.mjs';
 
 const DRIVER = `const timers = require('timers'); const { setInterval, setTimeout } = timers;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { countsOf, runQuietly } from '../call/apps.mjs';
+import { countsOf, runQuietly } from '../trace/apps.mjs';
 import { rulesFor, runUnchanged } from '../support/app.mjs';
 
 const REPORT = "const { reportError } = require('otel-nocode');";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { named, runQuietly, traceApp } from '../call/apps.mjs';
+import { named, runQuietly, traceApp } from '../trace/apps.mjs';
 import { rulesFor } from '../support/app.mjs';
 
 const ROOT_CAUSE = 'nocode.error.root_cause';

@@ -1,6 +1,6 @@
 // A package may come in several builds, which a rule takes as one.
-import { renamedBy } from '../../hooks/match/routes';
-import type { FunctionName } from '../../source/names';
+import { renamedBy } from '../../match/export-routes';
+import type { FunctionName } from '../../analyze/names';
 import type { Inventory } from '../code/inventory';
 
 /** An ES build has as members of `default` what a CommonJS build exports. A named export comes first. */

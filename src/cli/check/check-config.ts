@@ -3,13 +3,13 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { startDirectory } from '../../config/start-directory';
 import type { Config, Definition, Problem, Rule } from '../../config/types';
-import { filesNamed, sourceFilesIn } from '../../hooks/match/disk';
-import { locatePackage, splitSpecifier } from '../../hooks/match/packages';
-import type { PathMatcher } from '../../hooks/match/path-matcher';
-import { typeScriptSourceOf } from '../../hooks/match/source-maps';
-import { type Selection, type Targets, builtinNameOf, makeTargets } from '../../hooks/match/targets';
-import { shownPath, unsupportedVersion } from '../../hooks/report/describe';
-import { missingBuiltinFile, missingPackage, missingPackageFile, missingPath } from '../../hooks/report/missing-files';
+import { filesNamed, sourceFilesIn } from '../../match/disk';
+import { locatePackage, splitSpecifier } from '../../match/packages';
+import type { PathMatcher } from '../../match/path-matcher';
+import { typeScriptSourceOf } from '../../match/source-maps';
+import { type Selection, type Targets, builtinNameOf, makeTargets } from '../../match/targets';
+import { shownPath, unsupportedVersion } from '../../diagnostics/describe';
+import { missingBuiltinFile, missingPackage, missingPackageFile, missingPath } from '../../diagnostics/missing-files';
 import { builtinInventory } from '../code/builtin-inventory';
 import { type Inventory, inventoryOf } from '../code/inventory';
 import { asBuilds } from './builds';
@@ -82,7 +82,7 @@ function checkDefinition(definition: Definition, checking: Checking): Findings[]
   }
 
   const copy = targets.locate(definition);
-  if (!copy) return [problem('error', place, missingPackage(target.name, targets.homes, where(definition)))];
+  if (!copy) return [problem('error', place, missingPackage(target.name, targets.searchDirs, where(definition)))];
   if (!copy.isSupported) return [problem('warning', place, unsupportedVersion(copy, where(definition)))];
   return rules.flatMap((rule, index) => {
     const files = [...(copy.matchers[index]?.files() ?? [])];
@@ -95,7 +95,7 @@ function checkDefinition(definition: Definition, checking: Checking): Findings[]
 function checkModules({ libraries, errors }: Config, { targets, where }: Checking): Findings[] {
   const findings = libraries.flatMap((library) => {
     const { name } = splitSpecifier(library);
-    const isFound = library === 'http' || targets.homes.some((home) => locatePackage(name, home));
+    const isFound = library === 'http' || targets.searchDirs.some((home) => locatePackage(name, home));
     const message = `the library "${library}" is not installed (${where({ place: 'libraries' })}). Run "npm install ${name}".`;
     return isFound ? [] : [problem('error', 'libraries', message)];
   });
@@ -108,9 +108,9 @@ function checkModules({ libraries, errors }: Config, { targets, where }: Checkin
 }
 
 export function checkConfig(config: Config): Findings {
-  const homes = [...new Set([path.dirname(config.file ?? startDirectory), startDirectory])];
+  const searchDirs = [...new Set([path.dirname(config.file ?? startDirectory), startDirectory])];
   const checking: Checking = {
-    targets: makeTargets(config.definitions, homes),
+    targets: makeTargets(config.definitions, searchDirs),
     where: ({ place }) => `${config.label}, ${place}`,
   };
   const all = [

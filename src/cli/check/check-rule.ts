@@ -1,8 +1,8 @@
 import type { Problem } from '../../config/types';
-import type { Selection } from '../../hooks/match/targets';
-import { didYouMean, missingFunction, shownPath } from '../../hooks/report/describe';
-import { reachesInto, sees } from '../../source/choose';
-import { isExcludedBy, matchName, plainName } from '../../source/names';
+import type { Selection } from '../../match/targets';
+import { didYouMean, missingFunction, shownPath } from '../../diagnostics/describe';
+import { reachesInto, sees } from '../../analyze/choose';
+import { isExcludedBy, matchName, plainName } from '../../analyze/names';
 import type { Inventory } from '../code/inventory';
 import type { Item } from '../code/item';
 

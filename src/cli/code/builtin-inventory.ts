@@ -1,9 +1,9 @@
-import { hasInstanceMethods, isClass } from '../../hooks/bind/kinds';
-import { PROTOTYPE } from '../../source/names';
+import { hasInstanceMethods, isClass } from '../../bind/kinds';
+import { PROTOTYPE } from '../../analyze/names';
 import type { Inventory } from './inventory';
 import type { Item } from './item';
 
-const DEEPEST = 3;
+const MAX_DEPTH = 3;
 
 function* itemsIn(holder: object, path: readonly string[], file: string): Generator<Item> {
   for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
@@ -21,7 +21,7 @@ function* itemsIn(holder: object, path: readonly string[], file: string): Genera
     const isOpen = kind === 'unknown' || kind === 'class';
     if (key !== PROTOTYPE)
       yield { kind, names: [{ segments, exported: true }], file, line: undefined, params: [], isOpen };
-    const isSmall = segments.length < (key === PROTOTYPE ? DEEPEST : DEEPEST - 1);
+    const isSmall = segments.length < (key === PROTOTYPE ? MAX_DEPTH : MAX_DEPTH - 1);
     if (isSmall && Object(value) === value && value !== holder && !Array.isArray(value))
       yield* itemsIn(value as object, segments, file);
   }

@@ -1,12 +1,12 @@
-import type { FunctionName } from '../../source/names';
-import type { Outline } from '../../source/outline';
-import type { Thing } from '../../source/survey/things';
+import type { FunctionName } from '../../analyze/names';
+import type { Outline } from '../../analyze/outline';
+import type { StaticValue } from '../../analyze/scan/static-values';
 
 /** What a CommonJS file exports by way of a function of its own, as in `var _ = create(); host.exports = _`. */
-export function factoryExportsOf({ variables }: Outline, text: string): Array<readonly [Thing, FunctionName]> {
-  const resultsOf = (factory: string): Thing[] =>
+export function factoryExportsOf({ variables }: Outline, text: string): Array<readonly [StaticValue, FunctionName]> {
+  const resultsOf = (factory: string): StaticValue[] =>
     variables.get(factory)?.flatMap(({ inner }) => inner?.().returned ?? []) ?? [];
-  const madeFor = (variable: string): Thing[] =>
+  const madeFor = (variable: string): StaticValue[] =>
     (variables.get(variable) ?? []).flatMap(({ node }) =>
       node.type === 'CallExpression' && node.callee.type === 'Identifier' ? resultsOf(node.callee.name) : [],
     );
@@ -15,5 +15,5 @@ export function factoryExportsOf({ variables }: Outline, text: string): Array<re
   return [...assignments]
     .flatMap(([, name = '', call]) => (call ? resultsOf(name) : madeFor(name)))
     .flatMap(({ members }) => [...members].filter(([key]) => key !== 'prototype'))
-    .flatMap(([key, things]) => things.slice(-1).map((thing) => [thing, { segments: [key], exported: true }] as const));
+    .flatMap(([key, values]) => values.slice(-1).map((value) => [value, { segments: [key], exported: true }] as const));
 }

@@ -1,10 +1,10 @@
 // Gives each class the methods of the one that it extends, so that a name which neither has is known to be missing.
 import type { AnyNode } from 'acorn';
 import { isBuiltin } from 'node:module';
-import { type FunctionName, PROTOTYPE, literalAtEnd } from '../../source/names';
-import type { Outline } from '../../source/outline';
-import { resolve } from '../../source/survey/references';
-import { type Link, type Thing, lookUp, makeScope } from '../../source/survey/things';
+import { type FunctionName, PROTOTYPE, literalAtEnd } from '../../analyze/names';
+import type { Outline } from '../../analyze/outline';
+import { resolve } from '../../analyze/scan/references';
+import { type Link, type StaticValue, lookUp, makeScope } from '../../analyze/scan/static-values';
 import { builtinClassItems } from './builtin-inventory';
 import type { Item } from './item';
 
@@ -24,25 +24,25 @@ function below(items: readonly Item[], holder: readonly string[]): Item[] {
 /** The class that `base` stands for, with an empty name, and its members. Nothing if only a run can tell. */
 function itemsOfBase(base: AnyNode, items: readonly Item[], outline: Outline, follow: Follow): Item[] {
   const scope = makeScope(undefined);
-  for (const [variable, things] of outline.variables) scope.variables.set(variable, [...things]);
+  for (const [variable, values] of outline.variables) scope.variables.set(variable, [...values]);
   if (base.type === 'Identifier' && !lookUp(scope, base.name))
     return builtinClassItems(Reflect.get(globalThis, base.name));
-  const [thing, ...others] = resolve(base, scope);
-  if (!thing || others.length > 0) return [];
-  const { link } = thing;
+  const [value, ...others] = resolve(base, scope);
+  if (!value || others.length > 0) return [];
+  const { link } = value;
   if (link && isBuiltin(link.specifier)) {
     const exports = require(link.specifier) as object;
     const { imported = 'default' } = link;
     return builtinClassItems(imported === 'default' ? exports : Reflect.get(exports, imported));
   }
   if (link) return below(follow(link, ['base']), ['base']);
-  const [name] = outline.named.get(thing) ?? [];
+  const [name] = outline.named.get(value) ?? [];
   return name ? below(items, name.segments) : [];
 }
 
 const pathOf = ({ names }: Item): readonly string[] => names[0]?.segments ?? [];
 
-function isPassedTo({ members }: Thing, [first = '', second = '']: readonly string[]): boolean {
+function isPassedTo({ members }: StaticValue, [first = '', second = '']: readonly string[]): boolean {
   const [owners, key] = first === PROTOTYPE ? [members.get(PROTOTYPE) ?? [], second] : [[{ members }], first];
   return key !== '' && !key.startsWith('#') && !owners.some((owner) => owner.members.has(key));
 }
@@ -51,21 +51,21 @@ function isPassedTo({ members }: Thing, [first = '', second = '']: readonly stri
 export function withInherited(own: readonly Item[], outline: Outline, file: string, follow: Follow): Item[] {
   let items = [...own];
   // A base class of the same file stands before those that extend it.
-  const heirs = [...outline.named].filter(([{ base }]) => base);
-  for (const [heir, names] of heirs.sort(([a], [b]) => a.at - b.at)) {
+  const subclasses = [...outline.named].filter(([{ base }]) => base);
+  for (const [subclass, names] of subclasses.sort(([a], [b]) => a.at - b.at)) {
     // Inside a function, the base may be a parameter.
     const isInner = names.every(({ literal }) => literal);
-    const ofBase = isInner ? [] : itemsOfBase(heir.base as AnyNode, items, outline, follow);
+    const ofBase = isInner ? [] : itemsOfBase(subclass.base as AnyNode, items, outline, follow);
     const itself = ofBase.filter((item) => pathOf(item).length === 0);
     // A base class in the old style has no `extends` that would show what it inherits in turn.
     if (itself.length === 0 || itself.some(({ kind, isOpen }) => isOpen || kind !== 'class')) {
-      items = items.map((item) => (item.file === file && item.at === heir.at ? { ...item, isOpen: true } : item));
+      items = items.map((item) => (item.file === file && item.at === subclass.at ? { ...item, isOpen: true } : item));
     }
-    for (const member of ofBase.filter((item) => isPassedTo(heir, pathOf(item)))) {
+    for (const member of ofBase.filter((item) => isPassedTo(subclass, pathOf(item)))) {
       // Wildcards leave inherited methods to the class that declares them.
-      const inHeir = (name: FunctionName): FunctionName =>
+      const inSubclass = (name: FunctionName): FunctionName =>
         literalAtEnd({ ...name, segments: [...name.segments, ...pathOf(member)] });
-      items.push({ ...member, names: names.map(inHeir), isInherited: true });
+      items.push({ ...member, names: names.map(inSubclass), isInherited: true });
     }
   }
   return items;

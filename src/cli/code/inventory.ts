@@ -1,12 +1,12 @@
 // What a file has to trace, read from its source with the preload's own code. None of it is run.
 import { reasonOf } from '../../base/warn';
-import { SOURCE_FILE, readText } from '../../hooks/match/disk';
-import { resolveImport } from '../../hooks/match/resolve-import';
-import { renamedBy } from '../../hooks/match/routes';
-import { positionsIn } from '../../source/lines';
-import type { FunctionName } from '../../source/names';
-import { type Outline, outlineOf } from '../../source/outline';
-import type { Link, Thing } from '../../source/survey/things';
+import { SOURCE_FILE, readText } from '../../match/disk';
+import { resolveImport } from '../../match/resolve-import';
+import { renamedBy } from '../../match/export-routes';
+import { positionsIn } from '../../analyze/lines';
+import type { FunctionName } from '../../analyze/names';
+import { type Outline, outlineOf } from '../../analyze/outline';
+import type { Link, StaticValue } from '../../analyze/scan/static-values';
 import { factoryExportsOf } from './factory-exports';
 import { withInherited } from './inheritance';
 import { type Item, itemOf } from './item';
@@ -30,7 +30,7 @@ function hidesExports({ exportNames, named }: Outline, text: string): boolean {
 /** The classes whose prototypes are replaced, passed on or indexed. That often happens where the outline does not look. */
 function filledInElsewhere(text: string): Set<string | undefined> {
   const uses = /\b([\w$]+)\.prototype\b(?!\s*(?:\.|,\s*['"]))|(?:inherits|extends)\w*\(\s*([\w$]+)/g;
-  return new Set([...text.matchAll(uses)].map(([, owner, heir]) => owner ?? heir));
+  return new Set([...text.matchAll(uses)].map(([, owner, subclass]) => owner ?? subclass));
 }
 
 const UNKNOWN: Inventory = { items: [], isOpen: true };
@@ -59,13 +59,13 @@ function behind(
 function take(outline: Outline, file: string, text: string, followsExports: boolean): Inventory {
   const positionOf = positionsIn(text);
   const filledIn = filledInElsewhere(text);
-  const itemFor = (thing: Thing, names: readonly FunctionName[]): Item => {
-    const item = itemOf(thing, names, file, positionOf(thing.at).line);
+  const itemFor = (value: StaticValue, names: readonly FunctionName[]): Item => {
+    const item = itemOf(value, names, file, positionOf(value.at).line);
     return names.some(({ segments }) => filledIn.has(segments.at(-1))) ? { ...item, isOpen: true } : item;
   };
-  const items = [...outline.named].flatMap(([thing, names]) => {
-    const item = itemFor(thing, names);
-    const { link } = thing;
+  const items = [...outline.named].flatMap(([value, names]) => {
+    const item = itemFor(value, names);
+    const { link } = value;
     if (!link) return [item];
     const followed = names
       .filter(({ exported }) => exported && followsExports)
@@ -73,13 +73,13 @@ function take(outline: Outline, file: string, text: string, followsExports: bool
     const isSettled = (name: FunctionName): boolean =>
       followed.some((entry) => entry.name === name && entry.items.length > 0 && !entry.isOpen);
     // An import of an ES module cannot be wrapped in the file that imports it.
-    const unsettled = names.filter((name) => !isSettled(name) && (thing.binding !== undefined || name.exported));
+    const unsettled = names.filter((name) => !isSettled(name) && (value.binding !== undefined || name.exported));
     return [...followed.flatMap((entry) => entry.items), { ...item, names: unsettled }];
   });
   const stars = outline.stars.map((specifier) =>
     followsExports ? behind({ specifier, imported: undefined }, file, [], outline.exportNames) : UNKNOWN,
   );
-  const made = factoryExportsOf(outline, text).map(([thing, name]) => itemFor(thing, [name]));
+  const made = factoryExportsOf(outline, text).map(([value, name]) => itemFor(value, [name]));
   const follow = (link: Link, as: readonly string[]): readonly Item[] =>
     followsExports ? behind(link, file, as).items : [];
   return {

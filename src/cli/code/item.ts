@@ -1,6 +1,6 @@
 import type { AnyNode } from 'acorn';
-import { type FunctionName, PROTOTYPE } from '../../source/names';
-import type { Thing } from '../../source/survey/things';
+import { type FunctionName, PROTOTYPE } from '../../analyze/names';
+import type { StaticValue } from '../../analyze/scan/static-values';
 
 export interface Item {
   /** `unknown` is what only a run can tell. */
@@ -8,7 +8,7 @@ export interface Item {
   readonly names: readonly FunctionName[];
   readonly file: string;
   readonly line: number | undefined;
-  /** Where it starts in its file. Items that have this in common are one thing, reached in several ways. */
+  /** Where it starts in its file. Items that have this in common are one value, reached in several ways. */
   readonly at?: number;
   readonly params: readonly string[];
   /** It may have members that the source does not show. */
@@ -43,15 +43,15 @@ function wrappedFunction(node: AnyNode): AnyNode | undefined {
   return first && 'params' in first && !/^(set|create|queue)[A-Z]/.test(node.callee.name) ? first : undefined;
 }
 
-const mayHaveMore = ({ kind, isOpen, stars }: Thing): boolean =>
-  kind === 'value' || isOpen === true || stars !== undefined;
+const mayHaveMore = ({ kind, isOpen, stars }: StaticValue): boolean =>
+  kind === 'unknown' || isOpen === true || stars !== undefined;
 
-export function itemOf(thing: Thing, names: readonly FunctionName[], file: string, line: number): Item {
-  const wrapped = thing.kind === 'value' ? wrappedFunction(thing.node) : undefined;
-  const node = wrapped ?? thing.node;
-  const kind = thing.kind !== 'value' ? thing.kind : wrapped ? 'function' : 'unknown';
+export function itemOf(value: StaticValue, names: readonly FunctionName[], file: string, line: number): Item {
+  const wrapped = value.kind === 'unknown' ? wrappedFunction(value.node) : undefined;
+  const node = wrapped ?? value.node;
+  const kind = value.kind !== 'unknown' ? value.kind : wrapped ? 'function' : 'unknown';
   // TypeScript's `this` parameter is no argument.
   const params = 'params' in node ? node.params.map(paramText).filter((name) => name !== 'this') : [];
-  const isOpen = [thing, ...(thing.members.get(PROTOTYPE) ?? [])].some(mayHaveMore);
-  return { kind, names, file, line, at: thing.at, params, isOpen };
+  const isOpen = [value, ...(value.members.get(PROTOTYPE) ?? [])].some(mayHaveMore);
+  return { kind, names, file, line, at: value.at, params, isOpen };
 }

@@ -1,8 +1,8 @@
 // Parses a source as it is written: TypeScript, decorators and JSX too. The result has the shape that acorn gives.
 import { type ParserPlugin, parse } from '@babel/parser';
 import type { Program } from 'acorn';
-import { TYPESCRIPT_FILE } from '../../hooks/match/disk';
-import { parseFile } from '../../source/parse';
+import { TYPESCRIPT_FILE } from '../../match/disk';
+import { parseFile } from '../../analyze/parse';
 import { withoutTypes } from './without-types';
 
 export function parseSource(text: string, file: string): Program {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
-import { compilePattern, matchName } from '../../source/names';
+import { compilePattern, matchName } from '../../analyze/names';
 import { inventoryOf } from '../code/inventory';
 import type { Command } from '../command';
 import { pluralize } from '../format';

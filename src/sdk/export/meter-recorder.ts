@@ -1,5 +1,5 @@
 import type { Meter } from '@opentelemetry/api';
-import type { Recorder } from '../../call/telemetry';
+import type { Recorder } from '../../trace/telemetry';
 import type { Instrument } from '../../config/types';
 
 /** Makes the instrument on `meter`, the app's or our own, and gives the function that records on it. */

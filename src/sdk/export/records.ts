@@ -1,5 +1,5 @@
 import type { Attributes, Link, SpanKind, SpanStatus } from '@opentelemetry/api';
-import type { Recorder } from '../../call/telemetry';
+import type { Recorder } from '../../trace/telemetry';
 import type { Instrument } from '../../config/types';
 import type { Batch } from './batch-buffer';
 import { type BatchWriter, BatchReader } from './batch-codec';

@@ -1,7 +1,7 @@
 import { SpanKind, type Context, type Span, type SpanOptions, type TextMapPropagator } from '@opentelemetry/api';
 import { steadyTime } from '../../base/clock';
 import { untraced } from '../../base/own-work';
-import type { SpanOrigin, Telemetry } from '../../call/telemetry';
+import type { SpanOrigin, Telemetry } from '../../trace/telemetry';
 import type { Redactor } from '../../values/redactor';
 import { type Outbox, type SpanTemplate, OWN_SCOPE } from '../export/records';
 import { countAttributes } from './attributes';

@@ -9,7 +9,7 @@ import {
   type ResourceMetrics,
 } from '@opentelemetry/sdk-metrics';
 import { warn } from '../../../base/warn';
-import type { Recorder } from '../../../call/telemetry';
+import type { Recorder } from '../../../trace/telemetry';
 import type { Instrument } from '../../../config/types';
 import { meterRecorder } from '../meter-recorder';
 import type { Measurement } from '../records';

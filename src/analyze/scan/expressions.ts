@@ -1,0 +1,131 @@
+import type { AnyNode, AssignmentExpression, Expression, Function as FunctionNode, ObjectExpression } from 'acorn';
+import { bind } from './assignments';
+import { scanCall } from './calls';
+import { scanClass } from './classes';
+import { pathOf, resolve } from './references';
+import { scanFunctionBody } from './statements';
+import { type Binding, type Scope, type StaticValue, addMembers, keyOf, makeScope, makeValue } from './static-values';
+
+export function scanFunction(node: FunctionNode & AnyNode, binding: Binding): StaticValue {
+  const value = makeValue('function', node, binding);
+  value.ownName = node.id?.name;
+  let scope: Scope | undefined;
+  value.inner = () => (scope ??= scanFunctionBody(node, makeScope(makeValue('object', node))));
+  return value;
+}
+
+export const unknownValue = (node: AnyNode, isShorthand?: boolean): StaticValue =>
+  makeValue('unknown', node, { type: 'expression', isShorthand });
+
+/** What a reference leads to. Where that is no value of this file, the reference itself is the place to wrap it. */
+export function scanReference(node: AnyNode, scope: Scope, isShorthand?: boolean): StaticValue[] {
+  const values = resolve(node, scope);
+  const link = values.find((value) => value.link && !value.binding)?.link;
+  if (values.length > 0 && !link) return values;
+  return node.type === 'Identifier' && node.name === 'undefined' ? [] : [{ ...unknownValue(node, isShorthand), link }];
+}
+
+function scanObject(node: ObjectExpression, scope: Scope, holder: Expression): StaticValue {
+  const object = makeValue('object', node);
+  const lastUnknown = node.properties.findLastIndex(
+    (property) => property.type === 'SpreadElement' || keyOf(property.key, property.computed) === undefined,
+  );
+  node.properties.forEach((property, index) => {
+    if (property.type === 'SpreadElement') {
+      const sources = resolve(property.argument, scope);
+      object.isOpen ||= sources.length === 0;
+      return sources.forEach((source) => addMembers(object, source));
+    }
+    const key = keyOf(property.key, property.computed);
+    object.isOpen ||= key === undefined || property.kind === 'get';
+    if (key === undefined || key === '__proto__') return;
+    let values: StaticValue[] = [];
+    if (property.method) {
+      const binding: Binding = {
+        type: 'method',
+        holder,
+        key,
+        onPrototype: false,
+        mayBeReplaced: index < lastUnknown,
+      };
+      values = [
+        Object.assign(scanFunction(property.value as FunctionNode & AnyNode, binding), { at: property.key.start }),
+      ];
+    } else if (property.kind === 'init') {
+      values = property.shorthand
+        ? scanReference(property.value, scope, true)
+        : scanExpression(property.value, scope, key);
+    }
+    object.members.set(key, values);
+  });
+  return object;
+}
+
+function scanAssignment(node: AssignmentExpression, scope: Scope): StaticValue[] {
+  const { left, right, operator } = node;
+  if (!['=', '||=', '&&=', '??='].includes(operator)) return [];
+  // Node finds the named exports of a CommonJS file by the text `module.exports = {`, so nothing may come between.
+  const values =
+    right.type === 'ObjectExpression' && pathOf(left) === 'module.exports'
+      ? [scanObject(right, scope, node)]
+      : scanExpression(right, scope, left.type === 'Identifier' && left.start === node.start ? left.name : undefined);
+  bind(left, values, scope);
+  return values;
+}
+
+/** The expressions of which `a || b` or `test ? a : b` gives one. A chain of them may be too long for recursion. */
+function branchesOf(node: AnyNode): AnyNode[] {
+  const branches: AnyNode[] = [];
+  const pending = [node];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (next.type === 'ConditionalExpression') pending.push(next.alternate, next.consequent);
+    else if (next.type === 'LogicalExpression') pending.push(next.right, next.left);
+    else branches.push(next);
+  }
+  return branches;
+}
+
+/** The values that an expression may give. `name` is the one that an anonymous function gets from this place. */
+export function scanExpression(node: AnyNode, scope: Scope, name?: string): StaticValue[] {
+  switch (node.type) {
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
+    case 'ClassExpression': {
+      const value =
+        node.type === 'ClassExpression' ? scanClass(node, scope) : scanFunction(node, { type: 'expression', name });
+      if (node.id) scope.explicitOnlyNames.push([node.id.name, [value]]);
+      return [value];
+    }
+    case 'ObjectExpression':
+      return [scanObject(node, scope, node)];
+    case 'AssignmentExpression':
+      return scanAssignment(node, scope);
+    case 'SequenceExpression':
+      return node.expressions.map((expression) => scanExpression(expression, scope)).at(-1) ?? [];
+    case 'ConditionalExpression':
+    case 'LogicalExpression':
+      return branchesOf(node).flatMap((branch) => scanExpression(branch, scope));
+    case 'CallExpression':
+      return scanCall(node, scope);
+    case 'UnaryExpression':
+      // `!function () {}()` and `void (async () => {})()`.
+      if (node.argument.type === 'CallExpression') scanCall(node.argument, scope);
+      return [];
+    case 'Identifier':
+    case 'ThisExpression':
+    case 'MemberExpression':
+      return scanReference(node, scope);
+    case 'AwaitExpression':
+      if (node.argument.type === 'CallExpression') scanCall(node.argument, scope);
+      return [unknownValue(node)];
+    case 'NewExpression':
+      // `new Promise(function executor() {})`: a callback can be traced by the name that it gives itself.
+      for (const arg of node.arguments) if (arg.type === 'FunctionExpression') scanExpression(arg, scope);
+      return [unknownValue(node)];
+    case 'ChainExpression':
+    case 'TaggedTemplateExpression':
+      return [unknownValue(node)];
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,118 @@
+// What becomes of rules that come into force when their code is loaded already, or is not there.
+import { warn } from '../base/warn';
+import type { Session } from '../trace/session';
+import type { Rule } from '../config/types';
+import { type Pattern, matchName, plainName } from '../analyze/names';
+import { finishFile } from '../load/files';
+import { openFiles } from '../bind/open-file';
+import { loaders } from '../platform/loaders';
+import { TYPESCRIPT_FILE, readText } from '../match/disk';
+import {
+  type ActiveDefinition,
+  type ActiveSelection,
+  builtinRules,
+  activeRules,
+  selectionsFor,
+} from '../match/active-rules';
+import { missingFunction, subjectOf, whereIs } from './describe';
+import { loadedFiles, noteLoaded } from './loaded-files';
+import { wrappedFor } from '../bind/matches';
+import { findsWrapped, mayOccurIn } from './missing';
+import { isEmpty, missingPath } from './missing-files';
+
+const PASSES_ON_ALL = /\bexport\s*\*|\bexports\s*=\s*(?![\s{])|\.\.\.require\b|[eE]xport_?[sS]tar/;
+
+let earlierRules = new Set<string>();
+const startedSessions = new WeakSet<Session>();
+
+const keyOf = ({ target }: ActiveDefinition, { methodName, file, internal }: Rule): string =>
+  JSON.stringify([target, methodName, file, internal]);
+
+const isNew = ({ definition, rule }: ActiveSelection): boolean => !earlierRules.has(keyOf(definition, rule));
+
+/** Whether all that the rule can match in `file` was wrapped when the file loaded. */
+function isReady(selection: ActiveSelection, file: string): boolean {
+  const { pattern, byGlob } = selection;
+  const segments = pattern.text.split('.');
+  const covers = (old: Pattern): boolean =>
+    old.text === pattern.text || (pattern.isWildcard && matchName(old, { segments }) !== undefined);
+  if (openFiles.get(file)?.patterns.some(covers)) return true;
+  if (pattern.isWildcard) return false;
+  return findsWrapped(selection) || (byGlob && !readText(file)?.includes(segments.at(-1) as string));
+}
+
+function warnOfLateRule(selection: ActiveSelection): void {
+  const { definition, rule } = selection;
+  const subject = (selection.byGlob ? 'a file of ' : '') + subjectOf(selection);
+  warn(
+    startedSessions.has(definition.session)
+      ? `the new rule "${rule.methodName}" (${whereIs(definition, rule)}) needs a restart: ${subject} is loaded, and that was ` +
+          'not wrapped then. A rule { "methodName": "*", "enabled": false } keeps functions ready for such edits.'
+      : `${subject} was loaded before otel-nocode (${whereIs(definition)}), so calls may go untraced. ` +
+          'Start otel-nocode first: before other preloads, and before the code that it traces.',
+  );
+}
+
+/** No restart would help a name that stands nowhere in the app's file. */
+function warnIfMisspelt(selection: ActiveSelection, file: string): boolean {
+  const { pattern, own, byGlob, definition, rule } = selection;
+  const text = own && !byGlob && !pattern.isWildcard ? readText(file) : undefined;
+  if (text === undefined || mayOccurIn(text, pattern.text) || PASSES_ON_ALL.test(text)) return false;
+  const wrapped = [...wrappedFor(selection)].flatMap(({ names }) => names.map(plainName));
+  warn(missingFunction(selection, whereIs(definition, rule), undefined, wrapped));
+  return true;
+}
+
+function reviewFile(file: string): void {
+  const late = selectionsFor(file).filter(isNew);
+  noteLoaded(file);
+  for (const selection of late) {
+    // Under a glob, a name that is wrapped in one file is most likely just called in the others.
+    const isFoundElsewhere = (): boolean =>
+      [...openFiles.keys()].some((other) =>
+        selectionsFor(other).some((its) => its.rule === selection.rule && findsWrapped(its)),
+      );
+    if (isReady(selection, file) || (selection.byGlob && !selection.pattern.isWildcard && isFoundElsewhere())) continue;
+    if (!startedSessions.has(selection.definition.session) || !warnIfMisspelt(selection, file))
+      warnOfLateRule(selection);
+  }
+  // Another preload may have loaded a package that the app has yet to ask for.
+  const module = loaders._cache[file];
+  if (module?.loaded && late.some(({ own, definition }) => !own && !startedSessions.has(definition.session)))
+    finishFile(file, module);
+}
+
+/** The rules that an edit has added for built-ins that are in use, and whose functions are not wrapped. */
+function lateForBuiltins(): ActiveSelection[] {
+  const inUse = new Set((process as { moduleLoadList?: string[] }).moduleLoadList);
+  return [...new Set([...builtinRules()].map(({ id }) => id))]
+    .filter((id) => inUse.has(id.replace('node:', 'NativeModule ')))
+    .flatMap((id) =>
+      selectionsFor(id).filter((its) => startedSessions.has(its.definition.session) && !isReady(its, id)),
+    );
+}
+
+function warnOfLateBuiltin({ definition, rule, named }: ActiveSelection): void {
+  warn(
+    `the new rule "${rule.methodName}" (${whereIs(definition, rule)}) needs a restart for code that has already taken the ` +
+      `function out of ${named}. Other calls are traced from now on.`,
+  );
+}
+
+/** Warns of the rules that come too late for their code. Built-ins can be patched at any time, by `patchBuiltins`. */
+export function reviewNewRules(sessions: readonly Session[], patchBuiltins: () => void): void {
+  const late = lateForBuiltins();
+  patchBuiltins();
+  late.filter(findsWrapped).forEach(warnOfLateBuiltin);
+
+  const { definitions, paths } = activeRules.matching.targets;
+  const rules = new Set(definitions.flatMap((definition) => definition.rules.map((rule) => keyOf(definition, rule))));
+  for (const [definition, matcher] of paths) {
+    const { target } = definition;
+    if (target.kind !== 'path' || matcher.isGlob || TYPESCRIPT_FILE.test(target.path)) continue;
+    if (isEmpty(matcher.files())) warn(missingPath(target, whereIs(definition)));
+  }
+  if ([...rules].some((rule) => !earlierRules.has(rule))) loadedFiles().forEach(reviewFile);
+  earlierRules = rules;
+  for (const session of sessions) startedSessions.add(session);
+}

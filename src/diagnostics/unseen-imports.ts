@@ -1,0 +1,31 @@
+import { warn } from '../base/warn';
+import { openFiles } from '../bind/open-file';
+import { mayBeModule } from '../match/may-name-module';
+import { readText } from '../match/disk';
+import { resolveImport } from '../match/resolve-import';
+import { selectionsFor } from '../match/active-rules';
+import { shownPath, whereIs } from './describe';
+import { loadedFiles } from './loaded-files';
+
+const MAX_FILES_READ = 300;
+const IMPORT = /\b(?:from|import)\s*["']([^"'\n]+)["']/g;
+
+/** Before Node had sound hooks, what a required ES module imports passed through none. Warns if a rule is about that. */
+export function warnOfUnseenImports(required: string): void {
+  const loaded = loadedFiles();
+  const reached = new Set([required]);
+  for (const file of reached) {
+    const [selection] = selectionsFor(file);
+    if (selection && !openFiles.has(file) && !loaded.has(file)) {
+      warn(
+        `${shownPath(file)} is not traced (${whereIs(selection.definition)}): ${shownPath(required)} imports it and was loaded by ` +
+          `require(), which Node ${process.versions.node} lets no hook follow. Use import(), or Node 22.22.3, 24.11.1 or later.`,
+      );
+    }
+    if (reached.size > MAX_FILES_READ) continue;
+    for (const [, specifier] of (readText(file) ?? '').matchAll(IMPORT)) {
+      const [imported] = resolveImport(specifier as string, file);
+      if (imported !== undefined && mayBeModule(imported)) reached.add(imported);
+    }
+  }
+}

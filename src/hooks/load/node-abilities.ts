@@ -1,2 +1,0 @@
-export { type LoadResult, loaders } from '../../platform/loaders';
-export { hasFlag } from '../../platform/node-features';

@@ -1,1 +1,0 @@
-export { realModulePath as truePath } from '../../platform/node-features';

@@ -1,0 +1,144 @@
+// Follows re-exports, so that a function is wrapped where it is declared, under the name that a rule has for it.
+import { memoize } from '../base/memoize';
+import { sees } from '../analyze/choose';
+import { type FunctionName, PROTOTYPE, matchName, nextSegments } from '../analyze/names';
+import type { Outline } from '../analyze/outline';
+import { resolveImport } from './resolve-import';
+import type { Targets } from './targets';
+
+/** Says that `via` passes on an export of some file as `as`. Without `local`, it passes on all but `hidden`. */
+export interface ExportRoute {
+  readonly via: string;
+  readonly local: string | undefined;
+  readonly as: readonly string[];
+  readonly hidden: readonly string[];
+}
+
+/** How to learn what a file re-exports. `mentions` tells whether a text could hold one of the wanted names. */
+export type ReadOutline = (file: string, mentions: (text: string) => boolean) => Outline | undefined;
+
+export interface ExportRoutes {
+  to(file: string): readonly ExportRoute[];
+  /** Whether `text`, the content of `file`, could hold or pass on something that a route wants. */
+  wants(file: string, text: string): boolean;
+  /** `name`, and what the files that re-export it make of it. */
+  namesFor(file: string, name: FunctionName): FunctionName[];
+  /** Follows the re-exports of `file`, on disk unless its outline is given. */
+  follow(file: string, outline?: Outline): void;
+  /** Follows those of all named files that could lead to `file`. It may load before they do. */
+  prepare(file: string): void;
+}
+
+/** What is kept of a file's outline, with the files that its specifiers stand for. */
+interface Reexports {
+  readonly exportNames: readonly string[];
+  readonly stars: readonly string[];
+  readonly links: ReadonlyArray<{ files: string[]; imported: string | undefined; names: FunctionName[] }>;
+}
+
+function reexportsOf(file: string, { exportNames, stars, named }: Outline): Reexports {
+  const resolve = memoize((specifier) => resolveImport(specifier, file));
+  const links = [...named].flatMap(([{ link, binding }, all]) => {
+    const names = all.filter(({ exported }) => exported);
+    // What has a binding is wrapped in this file. An import is no place to wrap anything.
+    return link && !binding && names.length > 0
+      ? [{ files: resolve(link.specifier), imported: link.imported, names }]
+      : [];
+  });
+  return { exportNames, stars: stars.flatMap(resolve), links };
+}
+
+const MAX_ROUTES = 32;
+
+/** What `name` becomes on this route, if it takes it. */
+export function renamedBy({ via, local, as, hidden }: ExportRoute, name: FunctionName): FunctionName[] {
+  const [first = '', ...rest] = name.segments;
+  if (!name.exported || (local === undefined ? hidden.includes(first) : first !== local)) return [];
+  const segments = [...as, ...(local === undefined ? name.segments : rest)];
+  if (segments[0] === PROTOTYPE) return [];
+  const literal = name.literal?.map((place) => place + segments.length - name.segments.length);
+  return [{ segments, exported: true, literal, via }];
+}
+
+export function makeExportRoutes(targets: Targets, readOutline: ReadOutline): ExportRoutes {
+  const routes = new Map<string, ExportRoute[]>();
+  const reexports = new Map<string, Reexports>();
+  const prepared = new Set<unknown>();
+  const to = (file: string): ExportRoute[] => routes.get(file) ?? [];
+
+  /** A package's ES build has as members of `default` what its CommonJS build exports. A named export comes first. */
+  function asMemberOfDefault(via: string, name: FunctionName): FunctionName[] {
+    const [first, member = ''] = name.segments;
+    if (first !== 'default' || targets.select(via).every(({ own }) => own)) return [];
+    return reexports.get(via)?.exportNames.includes(member)
+      ? []
+      : renamedBy({ via, local: first, as: [], hidden: [] }, name);
+  }
+
+  function namesFor(file: string, name: FunctionName): FunctionName[] {
+    const names = [name, ...to(file).flatMap((route) => renamedBy(route, name))];
+    return [...names, ...names.flatMap((each) => asMemberOfDefault(each.via ?? file, each))];
+  }
+
+  /** A wildcard over a glob finds each function in its own file. */
+  const selectorsOf = (via: string): ReturnType<Targets['select']> =>
+    targets.select(via).filter(({ byGlob, pattern }) => !(byGlob && pattern.isWildcard));
+
+  const isWanted = (name: FunctionName, via: string): boolean =>
+    selectorsOf(via).some(
+      (selector) =>
+        sees(selector, name) &&
+        (matchName(selector.pattern, name) ?? nextSegments(selector.pattern, name)[0]) !== undefined,
+    );
+
+  function wants(file: string, text: string): boolean {
+    return to(file).some(({ via, local, as }) => {
+      if (local !== undefined && text.includes(local)) return true;
+      if (/\bexport\s*\*|\bmodule\.exports\b|[eE]xport_?[sS]tar/.test(text)) return true;
+      const segments =
+        local === undefined ? selectorsOf(via).flatMap(({ pattern }) => nextSegments(pattern, { segments: as })) : [];
+      return segments.some((segment) => typeof segment !== 'string' || text.includes(segment));
+    });
+  }
+
+  function add(files: readonly string[], route: ExportRoute): void {
+    for (const file of files) {
+      const known = to(file);
+      const isSame = ({ via, local, as }: ExportRoute): boolean =>
+        via === route.via && local === route.local && as.join() === route.as.join();
+      if (file === route.via || known.length >= MAX_ROUTES || known.some(isSame)) continue;
+      routes.set(file, [...known, route]);
+      follow(file);
+    }
+  }
+
+  function follow(file: string, given?: Outline): void {
+    const isNamed = selectorsOf(file).length > 0;
+    const outline =
+      given ?? (reexports.has(file) ? undefined : readOutline(file, (text) => isNamed || wants(file, text)));
+    if (outline) reexports.set(file, reexportsOf(file, outline));
+    const { links = [], stars = [], exportNames = [] } = reexports.get(file) ?? {};
+    for (const { files, imported, names } of links) {
+      for (const name of names.flatMap((own) => namesFor(file, own))) {
+        const via = name.via ?? file;
+        if (isWanted(name, via)) add(files, { via, local: imported, as: name.segments, hidden: [] });
+      }
+    }
+    const own: ExportRoute[] = isNamed ? [{ via: file, local: undefined, as: [], hidden: [] }] : [];
+    for (const route of stars.length > 0 ? [...own, ...to(file)] : []) {
+      const hidden = [...route.hidden, ...exportNames, 'default'];
+      if (route.local === undefined || !hidden.includes(route.local)) add(stars, { ...route, hidden });
+    }
+  }
+
+  function prepare(file: string): void {
+    const copies = targets.installedPackagesFor(file).filter(({ isSupported }) => isSupported);
+    for (const matcher of [...targets.paths.values(), ...copies.flatMap(({ matchers }) => matchers)]) {
+      if (matcher.isGlob || prepared.has(matcher)) continue;
+      prepared.add(matcher);
+      for (const named of matcher.files()) follow(named);
+    }
+  }
+
+  return { to, wants, namesFor, follow, prepare };
+}

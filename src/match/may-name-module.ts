@@ -1,0 +1,36 @@
+import { looksLikeModule } from '../analyze/module-syntax';
+import { readText } from './disk';
+import { packageJsonIn, scopeOf } from './packages';
+import type { PathMatcher } from './path-matcher';
+import type { Targets } from './targets';
+import { hasFlag } from '../platform/node-features';
+
+/** Past this many files, reading them costs more than the hook does. */
+const MAX_FILES_READ = 400;
+
+const OTHER_LOADER = /(--import|-loader)[= ](?!\S*otel-nocode)/;
+
+export function mayBeModule(file: string): boolean {
+  if (/\.[cm][jt]s$/.test(file)) return /\.m[jt]s$/.test(file);
+  const scope = scopeOf(file);
+  const type = scope === undefined ? undefined : packageJsonIn(scope)?.type;
+  return type === 'module' || (type !== 'commonjs' && looksLikeModule(readText(file) ?? ''));
+}
+
+function mayMatchModule(matcher: PathMatcher): boolean {
+  let count = 0;
+  for (const file of matcher.files()) if (++count > MAX_FILES_READ || mayBeModule(file)) return true;
+  // What is not there yet, or is there only as compiled output, may be anything.
+  return count === 0;
+}
+
+/** Whether a rule can be about an ES module. If none can, the app is spared the hook, which may cost a thread. */
+export function mayNameModule(targets: Targets): boolean {
+  // Under another loader, a CommonJS file that is imported may pass `_compile` by.
+  if (targets.definitions.length > 0 && hasFlag(OTHER_LOADER)) return true;
+  if ([...targets.paths.values()].some(mayMatchModule)) return true;
+  const packages = targets.definitions.filter(({ target }) => target.kind === 'package');
+  if (packages.some((definition) => targets.locate(definition)?.matchers.some(mayMatchModule) ?? true)) return true;
+  // In an app of ES modules, a nested copy of a CommonJS package may be a newer one that is an ES module itself.
+  return packages.length > 0 && mayBeModule(process.argv[1] ?? '.cjs');
+}

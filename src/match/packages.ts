@@ -1,0 +1,110 @@
+import Module from 'node:module';
+import path from 'node:path';
+import { installedPackageOf } from '../base/installed-package';
+import { memoize } from '../base/memoize';
+import { filesNamed, foldersUpFrom, isFile, parseJson, readText, realPath } from './disk';
+
+export interface PackageJson {
+  readonly name?: string;
+  readonly version?: string;
+  readonly type?: string;
+  readonly main?: string;
+  readonly exports?: unknown;
+  readonly imports?: unknown;
+}
+
+/** One installed copy of a package. */
+export interface Package {
+  readonly name: string;
+  readonly root: string;
+}
+
+export const packageJsonIn = memoize((folder) => {
+  const file = path.join(folder, 'package.json');
+  return isFile(file) ? parseJson<PackageJson>(readText(file)) : undefined;
+});
+
+/** The nearest folder with a package.json. That file says whether `.js` means an ES module. */
+export function scopeOf(file: string): string | undefined {
+  for (const folder of foldersUpFrom(path.dirname(file))) if (packageJsonIn(folder)) return folder;
+  return undefined;
+}
+
+function findOwner(folder: string): Package | undefined {
+  const installed = installedPackageOf(folder);
+  if (installed) return installed;
+  // Workspaces and linked packages load from outside node_modules.
+  for (const root of foldersUpFrom(folder)) {
+    const name = packageJsonIn(root)?.name;
+    if (typeof name === 'string') return { root, name };
+  }
+  return undefined;
+}
+
+const ownerOf = memoize(findOwner);
+
+export const packageOf = (file: string): Package | undefined => ownerOf(path.dirname(file));
+
+/** `@scope/name/sub` as the package's name and `./sub`. */
+export function splitSpecifier(specifier: string): { name: string; subpath: string } {
+  const [name = specifier] = /^(@[^/]+\/)?[^/]+/.exec(specifier) ?? [];
+  return { name, subpath: `.${specifier.slice(name.length)}` };
+}
+
+const isPackage = (root: string): boolean =>
+  packageJsonIn(root) !== undefined || filesNamed(path.join(root, 'index')).length > 0;
+
+/** The real root of the copy of `name` that code in `folder` gets. */
+export function locatePackage(name: string, folder: string): string | undefined {
+  for (const above of foldersUpFrom(folder)) {
+    if (packageJsonIn(above)?.name === name) return realPath(above);
+    const root = path.join(above, 'node_modules', name);
+    if (isPackage(root)) return realPath(root);
+  }
+  // These come from NODE_PATH, as in a Lambda layer.
+  const { globalPaths } = Module as unknown as { globalPaths: readonly string[] };
+  const root = globalPaths.map((above) => path.resolve(above, name)).find(isPackage);
+  return root && realPath(root);
+}
+
+const FOREIGN_CONDITIONS = /^(types.*|typings|browser|deno|bun|react-native|worker|workerd|edge-light|style|sass)$/;
+
+/** The targets under every condition that Node may take, those for `import` first. */
+function targetsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  if (typeof value !== 'object' || value === null) return [];
+  return Object.entries(value)
+    .filter(([condition]) => !FOREIGN_CONDITIONS.test(condition))
+    .sort(([a], [b]) => Number(b === 'import') - Number(a === 'import'))
+    .flatMap(([, nested]) => targetsIn(nested));
+}
+
+/** What a map of `exports` or `imports` gives for `key`. */
+export function mappedTargets(map: unknown, key: string): string[] {
+  const entries = typeof map === 'object' && map !== null ? Object.entries(map) : [];
+  if (!entries.some(([name]) => /^[.#]/.test(name))) return key === '.' ? targetsIn(map) : [];
+  const exact = entries.find(([name]) => name === key);
+  if (exact) return targetsIn(exact[1]);
+  for (const [name, value] of entries.sort(([a], [b]) => b.indexOf('*') - a.indexOf('*'))) {
+    const [before = '', after] = name.split('*');
+    if (after === undefined || !key.startsWith(before) || !key.endsWith(after)) continue;
+    return targetsIn(value).map((target) =>
+      target.replaceAll('*', () => key.slice(before.length, key.length - after.length)),
+    );
+  }
+  return [];
+}
+
+/** The files that the package at `root` may give for `subpath`: one for each of its builds. */
+export function entryFiles(root: string, subpath: string): string[] {
+  const { exports, main } = packageJsonIn(root) ?? {};
+  const filesOf = (target: string): string[] => filesNamed(path.join(root, target));
+  if (exports !== undefined && exports !== null) return [...new Set(mappedTargets(exports, subpath).flatMap(filesOf))];
+  const candidates = subpath === '.' ? [typeof main === 'string' ? main : 'index', 'index'] : [subpath];
+  return (
+    candidates
+      .map(filesOf)
+      .find((files) => files.length > 0)
+      ?.slice(0, 1) ?? []
+  );
+}
