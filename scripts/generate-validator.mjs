@@ -27,7 +27,7 @@ const items = {
   config: keysOnly(properties),
   errors: keysOnly(definitions.errors.properties),
   list: { type: 'array' },
-  text: shallow(properties.libraries.items),
+  text: shallow(definitions.errors.properties.onError),
   flag: shallow(properties.watch),
 };
 

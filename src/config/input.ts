@@ -6,12 +6,21 @@ export type NoCodeConfig = readonly DefinitionConfig[] | ObjectConfig;
 export interface ObjectConfig {
   $schema?: string;
   instrumentations?: readonly DefinitionConfig[];
-  /** `http`, or instrumentation packages that the app has installed. */
-  libraries?: readonly string[];
+  libraries?: ReadonlyArray<string | LibraryConfig>;
   errors?: ErrorsConfig;
   redact?: RedactConfig;
   /** Applies edits of the config file while the app runs. */
   watch?: boolean;
+}
+
+/** A framework, driver or logger to trace with OpenTelemetry's instrumentation for it. */
+export interface LibraryConfig {
+  /** `auto`, `http`, a short name such as `pg`, or an instrumentation package that the app has installed. */
+  name: string;
+  /** The instrumentation's own options. */
+  options?: Readonly<Record<string, unknown>>;
+  /** For `http` and `auto`: incoming requests that make no span, such as `/healthz` or `/ready/*`. */
+  ignorePaths?: readonly string[];
 }
 
 /** Which code to trace. It needs `moduleName` or `path`. */

@@ -9,10 +9,17 @@ export interface Config {
   /** How messages name the config: `nocode.config.json`. */
   readonly label: string;
   readonly definitions: readonly Definition[];
-  readonly libraries: readonly string[];
+  readonly libraries: readonly LibraryEntry[];
   readonly errors: ErrorSettings;
   readonly redactor: Redactor;
   readonly watch: boolean;
+}
+
+/** One entry of `libraries`. No two have the same name. */
+export interface LibraryEntry {
+  readonly name: string;
+  readonly options?: Readonly<Record<string, unknown>>;
+  readonly ignorePaths?: readonly string[];
 }
 
 export interface ErrorSettings {

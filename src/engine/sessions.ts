@@ -51,7 +51,7 @@ function applyEdit(session: Session, first: Config, { config, problems }: Loaded
   }
   reportProblems({ config, problems });
   const readOnce = {
-    libraries: config.libraries.join() !== first.libraries.join(),
+    libraries: JSON.stringify(config.libraries) !== JSON.stringify(first.libraries),
     'errors.onError': config.errors.onError !== first.errors.onError,
     watch: !config.watch,
   };

@@ -1,6 +1,7 @@
 import { runLastTasks } from '../base/last-tasks';
 import { untraced } from '../base/own-work';
 import type { Telemetry } from '../call/telemetry';
+import type { LibraryEntry } from '../config/types';
 import { flushOnExit } from '../platform/exit';
 import type { Redactor } from '../values/redactor';
 import { openOutbox } from './export/client';
@@ -14,7 +15,7 @@ export { joinTelemetry } from './join';
 interface Options {
   /** A function, because an edit of the config replaces it. */
   readonly redactor: () => Redactor;
-  readonly libraries: readonly string[];
+  readonly libraries: readonly LibraryEntry[];
   readonly hasMetrics: boolean;
   readonly configFile: string | undefined;
 }

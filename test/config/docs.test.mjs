@@ -54,7 +54,8 @@ test('the example uses every key of the schema', () => {
   const unused = new Map(items.map((item) => [item, new Set(Object.keys(item.properties))]));
   function visit(value, part) {
     if (Array.isArray(value)) return value.forEach((item) => visit(item, resolved(part.items)));
-    if (typeof value !== 'object') return;
+    // The keys inside `options` are not ours.
+    if (typeof value !== 'object' || !part.properties) return;
     for (const [key, item] of Object.entries(value)) {
       unused.get(part).delete(key);
       visit(item, resolved(part.properties[key]));

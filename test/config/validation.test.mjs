@@ -131,7 +131,7 @@ test('an invalid setting is ignored, and the others apply', () => {
   const { config, problems } = configFromData({ watch: 'yes', libraries: ['http', 3], errors }, 'config');
   expect(config).toMatchObject({
     watch: false,
-    libraries: ['http'],
+    libraries: [{ name: 'http' }],
     errors: { console: true, uncaught: true, ignore: [/^a/], onError: undefined },
   });
   const places = problems.map(({ place }) => place).sort();
@@ -184,4 +184,30 @@ test('a pattern written with slashes and flags gets a warning', () => {
 test('a constant may have a key named redact', () => {
   const attributes = [{ key: 'k', type: 'json', value: { redact: true } }];
   expect(loadRules([{ methodName: 'f', attributes }]).problems).toEqual([]);
+});
+
+test('entries of libraries are names or objects, and those with the same name add up', () => {
+  const libraries = [
+    'pg',
+    { name: 'http', ignorePaths: ['/a'] },
+    { name: 'pg', options: { requireParentSpan: true } },
+    { name: 'http', ignorePaths: ['/b/*'] },
+  ];
+  const { config, problems } = configFromData({ libraries }, 'config');
+  expect(problems).toEqual([]);
+  expect(config.libraries).toEqual([
+    { name: 'pg', options: { requireParentSpan: true }, ignorePaths: [] },
+    { name: 'http', options: {}, ignorePaths: ['/a', '/b/*'] },
+  ]);
+});
+
+test.each([
+  [{ options: {} }, 'error', /"name" is missing/],
+  [{ name: 'http', ignorePaths: ['healthz'] }, 'error', /starts with \//],
+  [{ name: 'http', ignorePath: ['/healthz'] }, 'warning', /Did you mean "ignorePaths"/],
+  [{ name: 'express', ignorePaths: ['/healthz'] }, 'warning', /no effect on "express"/],
+  [{ name: 'auto', options: { depth: 1 } }, 'warning', /"auto" takes no options/],
+])('the entry %j of libraries is reported', (entry, level, message) => {
+  const { problems } = configFromData({ libraries: [entry] }, 'config');
+  expect(problems).toMatchObject([{ level, message: expect.stringMatching(message) }]);
 });

@@ -93,9 +93,9 @@ function checkDefinition(definition: Definition, checking: Checking): Findings[]
 }
 
 function checkModules({ libraries, errors }: Config, { targets, where }: Checking): Findings[] {
-  const findings = libraries.flatMap((library) => {
+  const findings = libraries.flatMap(({ name: library }) => {
     const { name } = splitSpecifier(library);
-    const isFound = library === 'http' || targets.homes.some((home) => locatePackage(name, home));
+    const isFound = library === 'http' || library === 'auto' || targets.homes.some((home) => locatePackage(name, home));
     const message = `the library "${library}" is not installed (${where({ place: 'libraries' })}). Run "npm install ${name}".`;
     return isFound ? [] : [problem('error', 'libraries', message)];
   });

@@ -7,6 +7,7 @@ import type { Config, ErrorSettings } from '../types';
 import type { CompileContext } from './context';
 import { compileDefinition } from './definition';
 import { compileRegExp } from './expression';
+import { compileLibraries } from './libraries';
 import { compileRedact } from './redact';
 import { type ItemKind, validate } from './validate';
 
@@ -42,7 +43,10 @@ export function compileConfig(
     definitions: (validSetting('list', config.instrumentations, listLocation) ?? []).flatMap(
       (definition, index) => compileDefinition(definition, listLocation.at(index), context) ?? [],
     ),
-    libraries: [...new Set(compileStringList(config.libraries, location.at('libraries'), (name) => name))],
+    libraries: compileLibraries(
+      validSetting('list', config.libraries, location.at('libraries')) ?? [],
+      location.at('libraries'),
+    ),
     errors: compileErrors(config.errors, folder, location.at('errors')),
     redactor,
     watch: validSetting('flag', config.watch, location.at('watch')) ?? false,

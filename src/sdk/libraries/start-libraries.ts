@@ -2,6 +2,7 @@ import path from 'node:path';
 import { realPath, statOf } from '../../base/files';
 import { appLocation } from '../../base/process-wide';
 import { debug, reasonOf, warn } from '../../base/warn';
+import type { LibraryEntry } from '../../config/types';
 import type { SharedGlobal } from '../provider/share-global';
 import { createDetached } from './create-detached';
 import { HTTP_PACKAGES, httpLibraries } from './http-libraries';
@@ -10,7 +11,12 @@ import { type Library, libraryTracer } from './library';
 import { patchModules } from './patch-modules';
 
 /** Switches on the instrumentations that the config's `libraries` names. */
-export function startLibraries(entries: readonly string[], configFile: string | undefined, shared: SharedGlobal): void {
+export function startLibraries(
+  libraries: readonly LibraryEntry[],
+  configFile: string | undefined,
+  shared: SharedGlobal,
+): void {
+  const entries = libraries.map(({ name }) => (name === 'auto' ? 'http' : name));
   const folders = appFolders(configFile);
   for (const entry of new Set(entries)) {
     if (HTTP_PACKAGES.includes(entry) && entries.includes('http')) continue;
