@@ -3,7 +3,7 @@ import { untraced } from '../base/own-work';
 import type { Telemetry } from '../call/telemetry';
 import { flushOnExit } from '../platform/exit';
 import type { Redactor } from '../values/redactor';
-import { openOutbox } from './export/client';
+import { createExportClient } from './export/client';
 import { muteSplunkLoader } from './libraries/splunk-loader';
 import { createProvider } from './provider/provider';
 import { shareGlobal } from './provider/share-global';
@@ -24,10 +24,10 @@ export function provideTelemetry({ redactor, libraries, hasMetrics, configFile }
   const { activate, releaseSignals } = flushOnExit(() => {
     runLastTasks();
     provider.endOpenSpans();
-    outbox.flush();
+    exportClient.flush();
   });
-  const outbox = openOutbox({ hasMetrics, onMeasurement: activate });
-  const provider = createProvider(outbox, redactor, activate);
+  const exportClient = createExportClient({ hasMetrics, onMeasurement: activate });
+  const provider = createProvider(exportClient, redactor, activate);
 
   const shared = shareGlobal(provider, { hasLibraries: libraries.length > 0 }, (app) => {
     const keepsMetrics = hasMetrics && !app.metrics;
@@ -42,6 +42,6 @@ export function provideTelemetry({ redactor, libraries, hasMetrics, configFile }
   const { app } = shared;
   return routeTelemetry(
     { tracerProvider: () => app.trace, meterProvider: () => app.metrics, contextManager: shared.contextManager },
-    { startSpan: provider.startTracedCall, recorder: outbox.recorder },
+    { startSpan: provider.startTracedCall, recorder: exportClient.recorder },
   );
 }

@@ -2,11 +2,11 @@ import { appLocation } from '../../base/process-wide';
 import { untraced } from '../../base/own-work';
 import { reasonOf, warn } from '../../base/warn';
 import type { Instrument } from '../../config/types';
-import { createTray, fillTray } from './batch-buffer';
+import { createBatchBuffer, createAppender } from './batch-buffer';
 import type { BatchWriter } from './batch-codec';
-import { type Outbox, writeMeasurement, writeSpan, type Measurement } from './records';
+import { type ExportClient, writeMeasurement, writeSpan, type Measurement } from './records';
 import { readMetricSettings, readResourceAttributes, readTraceSettings } from './settings';
-import { type Signal, linkThread } from './thread-handle';
+import { type Signal, createThreadHandle } from './thread-handle';
 
 const MEASUREMENTS_IN_BATCH = 4096;
 
@@ -22,11 +22,20 @@ function plainInstrument(given: Instrument): Instrument {
 const discard = (): void => {};
 
 /** Reads the export variables, as they are now. The export thread starts when it is first needed. */
-export function openOutbox({ hasMetrics, onMeasurement }: { hasMetrics: boolean; onMeasurement: () => void }): Outbox {
+export function createExportClient({
+  hasMetrics,
+  onMeasurement,
+}: {
+  hasMetrics: boolean;
+  onMeasurement: () => void;
+}): ExportClient {
   const env = { ...process.env };
   const [traces, metrics] = untraced(() => [readTraceSettings(env), readMetricSettings(env)] as const);
-  const trays = { traces: createTray(), metrics: createTray() };
-  const link = linkThread({ trays, traces, resourceAttributes: readResourceAttributes(env), app: appLocation() }, env);
+  const buffers = { traces: createBatchBuffer(), metrics: createBatchBuffer() };
+  const link = createThreadHandle(
+    { buffers, traces, resourceAttributes: readResourceAttributes(env), app: appLocation() },
+    env,
+  );
 
   let hasStartedMetrics = false;
   function demandMetrics(): boolean {
@@ -41,7 +50,7 @@ export function openOutbox({ hasMetrics, onMeasurement }: { hasMetrics: boolean;
     batchSize: number,
     write: (writer: BatchWriter, record: T) => void,
   ): (record: T) => void {
-    const add = fillTray(trays[signal], batchSize, write, (batch) => link.post({ signal, batch }));
+    const add = createAppender(buffers[signal], batchSize, write, (batch) => link.post({ signal, batch }));
     return (record) => {
       try {
         if (demand()) add(record);

@@ -12,7 +12,7 @@ export interface Format<T> {
 }
 
 /** The longest delay that a timer takes. */
-const LARGEST_NUMBER = 2 ** 31 - 1;
+const MAX_TIMER_DELAY = 2 ** 31 - 1;
 
 /** The value of the first of `names` that is set and good. An empty variable is not set. A bad one gets a warning. */
 export function readVariable<T>(env: Environment, names: string | string[], format: Format<T>): T | undefined {
@@ -27,7 +27,7 @@ export function readVariable<T>(env: Environment, names: string | string[], form
   return undefined;
 }
 
-export function wholeNumber(least: number, most = LARGEST_NUMBER): Format<number> {
+export function wholeNumber(least: number, most = MAX_TIMER_DELAY): Format<number> {
   return {
     parse: (text) => (/^\d+$/.test(text) && +text >= least && +text <= most ? +text : undefined),
     expected: `a whole number from ${least} to ${most}`,
@@ -36,7 +36,7 @@ export function wholeNumber(least: number, most = LARGEST_NUMBER): Format<number
 
 /** Milliseconds, where 0 means no limit. */
 export const TIME_LIMIT: Format<number> = {
-  parse: (text) => (/^\d+$/.test(text) ? Math.min(+text || Infinity, LARGEST_NUMBER) : undefined),
+  parse: (text) => (/^\d+$/.test(text) ? Math.min(+text || Infinity, MAX_TIMER_DELAY) : undefined),
   expected: 'a whole number of milliseconds',
 };
 
@@ -62,12 +62,12 @@ export function readExporterNames<const T extends string>(env: Environment, name
 }
 
 /** `key=value,key=value`, percent-encoded. One bad pair spoils the list. */
-export function pairs(expected: string, isGood: (key: string, value: string) => boolean): Format<[string, string][]> {
+export function pairs(expected: string, isValid: (key: string, value: string) => boolean): Format<[string, string][]> {
   function parsePair(item: string): [string, string] | undefined {
     const split = item.indexOf('=');
     if (split < 1) return undefined;
     const [key, value] = [decode(item.slice(0, split)), decode(item.slice(split + 1))];
-    return isGood(key, value) ? [key, value] : undefined;
+    return isValid(key, value) ? [key, value] : undefined;
   }
   return {
     parse(text) {

@@ -1,33 +1,34 @@
-// A flush line is a few shared cells by which a thread asks an export thread to flush, and waits for it. It needs no
-// event loop on the side that asks. The lines of a process lie in one table, so that its main thread can flush them all.
+// A flush channel is a few shared cells by which a thread asks an export thread to flush, and waits for it. It needs no
+// event loop on the side that asks. The channels of a process lie in one table, so that its main thread can flush them all.
 import { isMainThread } from 'node:worker_threads';
 import { steadyTime } from '../../base/clock';
 import { processWide } from '../../base/process-wide';
 
-export type FlushLine = Int32Array;
+export type FlushChannel = Int32Array;
 
-const ASKED = 0;
-const ANSWERED = 1;
+const REQUESTED = 0;
+const COMPLETED = 1;
 const HEARTBEAT = 2;
-/** The thread that owns the line waits here for as long as it lives. */
+/** The thread that owns the channel waits here for as long as it lives. */
 const OWNER = 3;
-const LINE_CELLS = 4;
+const CHANNEL_CELLS = 4;
 
 const CLOSED = 0x7fffffff;
-const MOST_LINES = 16_384;
-/** The first line's room in the table holds the number of lines given out. */
-const LINES_GIVEN = 0;
+const MAX_CHANNELS = 16_384;
+/** The first channel's room in the table holds the number of channels given out. */
+const CHANNEL_COUNT = 0;
 
-export const EXIT_LIMIT_MS = 10_000;
+export const EXIT_TIMEOUT_MS = 10_000;
 const POLL_MS = 50;
 const HEARTBEAT_MS = 100;
 /** A busy machine can be slow to start a thread. Another thread's, if it is quiet, was most likely just stopped. */
-const OWN_QUIET_LIMIT_MS = 5000;
-const OTHERS_QUIET_LIMIT_MS = 1000;
+const OWN_HEARTBEAT_TIMEOUT_MS = 5000;
+const WORKER_HEARTBEAT_TIMEOUT_MS = 1000;
 
-const createCells = (lines: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * LINE_CELLS * lines));
-const lineAt = (table: Int32Array, place: number): FlushLine =>
-  table.subarray(place * LINE_CELLS, (place + 1) * LINE_CELLS);
+const createCells = (channels: number): Int32Array =>
+  new Int32Array(new SharedArrayBuffer(4 * CHANNEL_CELLS * channels));
+const channelAt = (table: Int32Array, place: number): FlushChannel =>
+  table.subarray(place * CHANNEL_CELLS, (place + 1) * CHANNEL_CELLS);
 
 /** Node 20 has it, and the types for ES2023 do not. */
 const { waitAsync } = Atomics as unknown as {
@@ -36,74 +37,79 @@ const { waitAsync } = Atomics as unknown as {
 
 /** The table of this process. Workers inherit it, so call this before the app can start one. */
 export function joinFlushTable(): Int32Array {
-  return processWide('flush-lines', () => createCells(MOST_LINES));
+  return processWide('flush-channels', () => createCells(MAX_CHANNELS));
 }
 
-export function openFlushLine(table: Int32Array): FlushLine {
-  const place = isMainThread ? MOST_LINES : Atomics.add(table, LINES_GIVEN, 1) + 1;
-  if (place >= MOST_LINES) return createCells(1);
-  const line = lineAt(table, place);
-  void showAlive(line);
-  return line;
+export function openFlushChannel(table: Int32Array): FlushChannel {
+  const place = isMainThread ? MAX_CHANNELS : Atomics.add(table, CHANNEL_COUNT, 1) + 1;
+  if (place >= MAX_CHANNELS) return createCells(1);
+  const channel = channelAt(table, place);
+  void markAlive(channel);
+  return channel;
 }
 
 /** A worker that is terminated gets no last word, but V8 then forgets its wait, which `Atomics.notify` can count. */
-async function showAlive(line: FlushLine): Promise<void> {
-  for (;;) await waitAsync(line, OWNER, 0).value;
+async function markAlive(channel: FlushChannel): Promise<void> {
+  for (;;) await waitAsync(channel, OWNER, 0).value;
 }
 
-function linesOfLiveWorkers(table: Int32Array): FlushLine[] {
-  const length = Math.min(Atomics.load(table, LINES_GIVEN), MOST_LINES - 1);
-  return Array.from({ length }, (_, i) => lineAt(table, i + 1)).filter((line) => Atomics.notify(line, OWNER) > 0);
+function channelsOfLiveWorkers(table: Int32Array): FlushChannel[] {
+  const length = Math.min(Atomics.load(table, CHANNEL_COUNT), MAX_CHANNELS - 1);
+  return Array.from({ length }, (_, i) => channelAt(table, i + 1)).filter(
+    (channel) => Atomics.notify(channel, OWNER) > 0,
+  );
 }
 
-function ask(line: FlushLine): number {
-  const request = Atomics.add(line, ASKED, 1) + 1;
-  Atomics.notify(line, ASKED);
+function ask(channel: FlushChannel): number {
+  const request = Atomics.add(channel, REQUESTED, 1) + 1;
+  Atomics.notify(channel, REQUESTED);
   return request;
 }
 
-function awaitAnswer(line: FlushLine, request: number, quietLimit: number, deadline: number): boolean {
-  let heartbeat = Atomics.load(line, HEARTBEAT);
+function waitForFlush(channel: FlushChannel, request: number, heartbeatTimeout: number, deadline: number): boolean {
+  let heartbeat = Atomics.load(channel, HEARTBEAT);
   let heardAt = steadyTime();
-  for (let answered; (answered = Atomics.load(line, ANSWERED)) < request;) {
-    const latest = Atomics.load(line, HEARTBEAT);
+  for (let answered; (answered = Atomics.load(channel, COMPLETED)) < request;) {
+    const latest = Atomics.load(channel, HEARTBEAT);
     if (latest !== heartbeat) [heartbeat, heardAt] = [latest, steadyTime()];
-    if (steadyTime() >= Math.min(deadline, heardAt + quietLimit)) return false;
-    Atomics.wait(line, ANSWERED, answered, POLL_MS);
+    if (steadyTime() >= Math.min(deadline, heardAt + heartbeatTimeout)) return false;
+    Atomics.wait(channel, COMPLETED, answered, POLL_MS);
   }
   return true;
 }
 
-/** Blocks until `own` has flushed and, on the main thread, every worker's line too. False if `own` did not answer. */
-export function flushLines(table: Int32Array, own: FlushLine | undefined): boolean {
-  const deadline = steadyTime() + EXIT_LIMIT_MS;
-  const others = (isMainThread ? linesOfLiveWorkers(table) : []).map((line) => ({ line, request: ask(line) }));
-  const answered = !own || awaitAnswer(own, ask(own), OWN_QUIET_LIMIT_MS, deadline);
-  for (const { line, request } of others) awaitAnswer(line, request, OTHERS_QUIET_LIMIT_MS, deadline);
+/** Blocks until `own` has flushed and, on the main thread, every worker's channel too. False if `own` did not answer. */
+export function flushChannels(table: Int32Array, own: FlushChannel | undefined): boolean {
+  const deadline = steadyTime() + EXIT_TIMEOUT_MS;
+  const others = (isMainThread ? channelsOfLiveWorkers(table) : []).map((channel) => ({
+    channel,
+    request: ask(channel),
+  }));
+  const answered = !own || waitForFlush(own, ask(own), OWN_HEARTBEAT_TIMEOUT_MS, deadline);
+  for (const { channel, request } of others) waitForFlush(channel, request, WORKER_HEARTBEAT_TIMEOUT_MS, deadline);
   return answered;
 }
 
 /** The export thread's side. */
-export async function answerFlushes(line: FlushLine, flush: () => Promise<void>): Promise<never> {
+export async function serveFlushRequests(channel: FlushChannel, flush: () => Promise<void>): Promise<never> {
   for (let request = 0; ;) {
-    await waitAsync(line, ASKED, request).value;
-    request = Atomics.load(line, ASKED);
-    const beat = (): number => Atomics.add(line, HEARTBEAT, 1);
+    await waitAsync(channel, REQUESTED, request).value;
+    request = Atomics.load(channel, REQUESTED);
+    const beat = (): number => Atomics.add(channel, HEARTBEAT, 1);
     const heart = setInterval(beat, HEARTBEAT_MS);
     beat();
     await flush();
     clearInterval(heart);
-    answer(line, request);
+    answer(channel, request);
   }
 }
 
 /** Answers every request, now and to come, so that nobody waits for an export thread that is gone. */
-export function closeFlushLine(line: FlushLine): void {
-  answer(line, CLOSED);
+export function closeFlushChannel(channel: FlushChannel): void {
+  answer(channel, CLOSED);
 }
 
-function answer(line: FlushLine, request: number): void {
-  Atomics.store(line, ANSWERED, request);
-  Atomics.notify(line, ANSWERED);
+function answer(channel: FlushChannel, request: number): void {
+  Atomics.store(channel, COMPLETED, request);
+  Atomics.notify(channel, COMPLETED);
 }

@@ -59,7 +59,7 @@ export interface FinishedSpan {
 }
 
 /** The app thread's end of the export thread. None of it throws. */
-export interface Outbox {
+export interface ExportClient {
   send(span: FinishedSpan): void;
   recorder(instrument: Instrument): Recorder;
   /** Blocks until what was sent is delivered, or the time allowed at exit is up. */

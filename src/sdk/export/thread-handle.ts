@@ -5,9 +5,9 @@ import type { AppLocation } from '../../base/process-wide';
 import { untraced } from '../../base/own-work';
 import { warn, reasonOf } from '../../base/warn';
 import { hasStackRoom } from '../../base/stack-room';
-import type { Batch, Tray } from './batch-buffer';
+import type { Batch, SharedBatchBuffer } from './batch-buffer';
 import type { Environment } from './env';
-import { type FlushLine, flushLines, joinFlushTable, openFlushLine } from './flush-channel';
+import { type FlushChannel, flushChannels, joinFlushTable, openFlushChannel } from './flush-channel';
 import type { MetricSettings, TraceSettings } from './settings';
 
 // Read at load, because the app's tests may mock the file system.
@@ -20,8 +20,8 @@ export type Signal = 'traces' | 'metrics';
 
 /** What the export thread is started with. */
 export interface ThreadData {
-  readonly line: FlushLine;
-  readonly trays: Readonly<Record<Signal, Tray>>;
+  readonly channel: FlushChannel;
+  readonly buffers: Readonly<Record<Signal, SharedBatchBuffer>>;
   readonly traces: TraceSettings;
   readonly resourceAttributes: Readonly<Record<string, string>>;
   readonly app: AppLocation;
@@ -66,7 +66,7 @@ function startThread(workerData: ThreadData, env: Environment): Worker {
   return thread;
 }
 
-export interface ThreadLink {
+export interface ThreadHandle {
   /** Starts the export thread, unless it runs already or cannot start yet. False once it has failed. */
   demand(): boolean;
   post(message: ThreadMessage): void;
@@ -80,11 +80,11 @@ function remedyFor(error: unknown): string {
 }
 
 /** Looks after the export thread's life. If it fails, the app runs on and is told once. */
-export function linkThread(data: Omit<ThreadData, 'line'>, env: Environment): ThreadLink {
+export function createThreadHandle(data: Omit<ThreadData, 'channel'>, env: Environment): ThreadHandle {
   const table = joinFlushTable();
-  /** What was posted before the thread could start. The trays' limit on waiting bytes covers it. */
+  /** What was posted before the thread could start. The buffers' limit on waiting bytes covers it. */
   const unposted: ThreadMessage[] = [];
-  let running: { thread: Worker; line: FlushLine } | undefined;
+  let running: { thread: Worker; channel: FlushChannel } | undefined;
   let isWanted = false;
   let hasFailed = false;
 
@@ -107,10 +107,10 @@ export function linkThread(data: Omit<ThreadData, 'line'>, env: Environment): Th
     // Both obstacles may pass, so the next span tries again.
     if (!hasStackRoom() || !hasWorkingDirectory()) return;
     try {
-      const line = openFlushLine(table);
-      const thread = startThread({ ...data, line }, env);
+      const channel = openFlushChannel(table);
+      const thread = startThread({ ...data, channel }, env);
       thread.on('error', (error) => fail('stopped', error)).on('exit', giveUp);
-      running = { thread, line };
+      running = { thread, channel };
       unposted.splice(0).forEach(post);
     } catch (error) {
       fail('cannot start', error);
@@ -128,7 +128,8 @@ export function linkThread(data: Omit<ThreadData, 'line'>, env: Environment): Th
     post: (message) => untraced(() => post(message)),
     flush() {
       if (isWanted) demand();
-      if (!untraced(() => flushLines(table, running?.line))) fail('is stuck', 'it did not finish its work at exit');
+      if (!untraced(() => flushChannels(table, running?.channel)))
+        fail('is stuck', 'it did not finish its work at exit');
     },
   };
 }

@@ -3,7 +3,7 @@ import { steadyTime } from '../../base/clock';
 import { untraced } from '../../base/own-work';
 import type { SpanOrigin, Telemetry } from '../../call/telemetry';
 import type { Redactor } from '../../values/redactor';
-import { type Outbox, type SpanTemplate, OWN_SCOPE } from '../export/records';
+import { type ExportClient, type SpanTemplate, OWN_SCOPE } from '../export/records';
 import { countAttributes } from './attributes';
 import { isSuppressed, spanIn } from './context';
 import { endRemembered, rememberLeaf } from './open-spans';
@@ -25,12 +25,12 @@ export interface Provider {
 const BARE_TEMPLATE: SpanTemplate = { scope: OWN_SCOPE, attributes: {} };
 
 /** `onSpan` is called before each span starts. */
-export function createProvider(outbox: Outbox, redactor: () => Redactor, onSpan: () => void): Provider {
+export function createProvider(exportClient: ExportClient, redactor: () => Redactor, onSpan: () => void): Provider {
   const env = { ...process.env };
   let home: (SpanHome & Settings) | undefined;
   // Not before they are needed: values that we do not know may be meant for an SDK that the app is about to start.
   const settle = (): SpanHome & Settings =>
-    (home ??= untraced(() => ({ ...readSettings(env), redactor, send: outbox.send })));
+    (home ??= untraced(() => ({ ...readSettings(env), redactor, send: exportClient.send })));
 
   const templates = new WeakMap<SpanOrigin, SpanTemplate & { size: number }>();
   function addTemplate(origin: SpanOrigin): SpanTemplate & { size: number } {

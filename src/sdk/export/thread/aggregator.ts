@@ -17,7 +17,7 @@ import type { Measurement } from '../records';
 export interface Aggregator {
   record(measurements: Measurement[]): void;
   /** Whether anything was recorded since the last collection. */
-  hasNews(): boolean;
+  hasNewData(): boolean;
   collect(): Promise<ResourceMetrics>;
 }
 
@@ -27,7 +27,7 @@ interface Metric {
   readonly series: Set<string>;
 }
 
-const MOST_SERIES = 2000;
+const MAX_SERIES = 2000;
 const OVERFLOW: Attributes = { 'otel.metric.overflow': true };
 
 class OnDemandReader extends MetricReader {
@@ -51,7 +51,7 @@ export function createAggregator(
   });
   const meter = new MeterProvider({ resource, readers: [reader] }).getMeter('otel-nocode', PACKAGE_VERSION);
   const metrics = new Map<string, Metric>();
-  let hasNews = false;
+  let hasNewData = false;
 
   function metricFor(instrument: Instrument): Metric {
     const { name, type, unit, boundaries } = instrument;
@@ -72,25 +72,25 @@ export function createAggregator(
       return warn(`the ${type} "${name}" leaves out negative values. Use a gauge, or change its expression.`);
     }
     const key = JSON.stringify(attributes);
-    if (series.size < MOST_SERIES) series.add(key);
+    if (series.size < MAX_SERIES) series.add(key);
     if (series.has(key)) return record(value, attributes);
     record(value, OVERFLOW);
     warn(
-      `the metric "${name}" has over ${MOST_SERIES} series, and the rest are folded into one. ` +
+      `the metric "${name}" has over ${MAX_SERIES} series, and the rest are folded into one. ` +
         'Remove the dimension that has many values.',
     );
   }
 
   return {
-    hasNews: () => hasNews,
+    hasNewData: () => hasNewData,
     record(measurements) {
       const instruments = new Set(measurements.map(({ instrument }) => instrument));
       const metricOf = new Map([...instruments].map((instrument) => [instrument, metricFor(instrument)]));
       for (const measurement of measurements) recordOne(metricOf.get(measurement.instrument) as Metric, measurement);
-      hasNews = true;
+      hasNewData = true;
     },
     async collect() {
-      hasNews = false;
+      hasNewData = false;
       if (asDeltas) for (const { series } of metrics.values()) series.clear();
       return (await reader.collect()).resourceMetrics;
     },

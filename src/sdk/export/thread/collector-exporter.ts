@@ -1,11 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import { reasonOf } from '../../../base/warn';
 import type { CollectorSettings } from '../settings';
-import type { Encodings, Exporter, Result, Serializer, Outcome, Transport, Trouble } from './exporter';
+import type { Encodings, Exporter, Result, Serializer, Outcome, Transport, ExportError } from './exporter';
 import { httpTransport } from './http-transport';
 
 /** Under the 4 MiB that gRPC servers take by default, which holds for a message after it is unpacked. */
-const MOST_REQUEST_BYTES = 4_000_000;
+const MAX_REQUEST_BYTES = 4_000_000;
 const MOST_AT_ONCE = 20;
 
 function openTransport(given: CollectorSettings, grpcMethod: string): Transport {
@@ -24,7 +24,7 @@ export function collectorExporter<T>(settings: CollectorSettings, encodings: Enc
 
   function send(items: T[]): Outcome | Promise<Outcome> {
     const body = serializer.serializeRequest(items) as Uint8Array;
-    if (body.length > MOST_REQUEST_BYTES && items.length > 1) return { status: 'too large', reason: 'over 4 MB' };
+    if (body.length > MAX_REQUEST_BYTES && items.length > 1) return { status: 'too large', reason: 'over 4 MB' };
     // Not in the background, where it would take its turn in the app's thread pool.
     return transport(settings.gzip ? gzipSync(body) : body);
   }
@@ -34,7 +34,7 @@ export function collectorExporter<T>(settings: CollectorSettings, encodings: Enc
       const partial = body && serializer.deserializeResponse?.(body).partialSuccess;
       const rejected = Number(partial?.rejectedSpans ?? partial?.rejectedDataPoints ?? 0);
       const reason = partial?.errorMessage || (rejected > 0 ? 'no reason given' : '');
-      return { status: 'taken', rejected, trouble: reason ? troubleWith(settings, 'taken', reason) : undefined };
+      return { status: 'taken', rejected, trouble: reason ? describeError(settings, 'taken', reason) : undefined };
     } catch {
       // The status has said that the request was taken.
       return { status: 'taken' };
@@ -44,18 +44,18 @@ export function collectorExporter<T>(settings: CollectorSettings, encodings: Enc
   const resultOf = (outcome: Outcome): Result =>
     outcome.status === 'taken'
       ? readAnswer(outcome.body)
-      : { ...outcome, trouble: troubleWith(settings, outcome.status, outcome.reason) };
+      : { ...outcome, trouble: describeError(settings, outcome.status, outcome.reason) };
 
   return {
     name: `the collector at ${new URL(settings.url).origin}`,
     unit: encodings.unit,
     mostAtOnce: MOST_AT_ONCE,
-    silence: troubleWith(settings, 'unreachable', 'no answer'),
+    silence: describeError(settings, 'unreachable', 'no answer'),
     // It awaits nothing, so that the items are garbage while the request is under way.
     export: (items) =>
       new Promise<Outcome>((resolve) => resolve(send(items))).then(resultOf, (error) => ({
         status: 'refused',
-        trouble: troubleWith(settings, 'unsendable', reasonOf(error)),
+        trouble: describeError(settings, 'unsendable', reasonOf(error)),
       })),
   };
 }
@@ -65,11 +65,11 @@ const MOST_REASON_LENGTH = 200;
 const LEAST_SECRET_LENGTH = 3;
 
 /** Puts into words why data did not arrive. It names the origin alone, because a path or a query may hold a token. */
-export function troubleWith(
+export function describeError(
   settings: CollectorSettings,
   kind: Outcome['status'] | 'unsendable',
   reason: string,
-): Trouble {
+): ExportError {
   const { url, urlVariable, protocol } = settings;
   const collector = `the collector at ${new URL(url).origin}`;
   const why = `(${withoutSecrets(reason, settings).slice(0, MOST_REASON_LENGTH)})`;

@@ -1,7 +1,7 @@
 // What exporters and their transports have in common.
 
 /** The two halves of a warning. */
-export interface Trouble {
+export interface ExportError {
   readonly what: string;
   readonly remedy: string;
 }
@@ -47,7 +47,7 @@ export interface Result {
   readonly delay?: number;
   /** How many items of a request that was taken were rejected all the same. */
   readonly rejected?: number;
-  readonly trouble?: Trouble;
+  readonly trouble?: ExportError;
 }
 
 export interface Exporter<T> {
@@ -56,7 +56,7 @@ export interface Exporter<T> {
   readonly unit: string;
   readonly mostAtOnce: number;
   /** What to say if it does not answer. */
-  readonly silence: Trouble;
+  readonly silence: ExportError;
   /** Tries once, and never rejects. */
   export(items: T[]): Promise<Result>;
 }

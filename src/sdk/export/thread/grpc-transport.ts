@@ -5,7 +5,7 @@ import { ProtobufReader } from '@opentelemetry/otlp-transformer/build/esm/common
 import { decode } from '../env';
 import type { CollectorSettings } from '../settings';
 import { unreachable, type Outcome, type Transport } from './exporter';
-import { gatherBody, MOST_ANSWER_BYTES, outcomeOfStatus } from './http-transport';
+import { gatherBody, MAX_RESPONSE_BYTES, outcomeOfStatus } from './http-transport';
 
 /** A message starts with whether it is compressed, and its length. */
 const PREFIX_BYTES = 5;
@@ -14,7 +14,7 @@ const PREFIX_BYTES = 5;
 function unframed(message: Buffer): Buffer | undefined {
   const body = message.subarray(PREFIX_BYTES);
   try {
-    return message[0] ? gunzipSync(body, { maxOutputLength: MOST_ANSWER_BYTES }) : body;
+    return message[0] ? gunzipSync(body, { maxOutputLength: MAX_RESPONSE_BYTES }) : body;
   } catch {
     return undefined;
   }

@@ -1,11 +1,11 @@
 import { warn } from '../../../base/warn';
-import type { Trouble } from './exporter';
+import type { ExportError } from './exporter';
 
 /** What has gone wrong with one destination. Spans and metrics that go to the same place share it. */
 interface Account {
   readonly dropped: Map<string, number>;
   readonly remediesTold: Set<string>;
-  trouble: Trouble;
+  trouble: ExportError;
   hasNewDrops: boolean;
   countTimer?: NodeJS.Timeout;
 }
@@ -35,7 +35,7 @@ function tellCountLater(account: Account, delay: number): void {
   }, delay);
 }
 
-function accountOf(destination: string, trouble: Trouble): Account {
+function accountOf(destination: string, trouble: ExportError): Account {
   const account = accounts.get(destination) ?? {
     dropped: new Map(),
     remediesTold: new Set(),
@@ -48,16 +48,16 @@ function accountOf(destination: string, trouble: Trouble): Account {
 }
 
 /** Warns once of each kind of trouble with a destination, however often it comes and whatever its details. */
-export function reportTrouble(destination: string, trouble: Trouble): void {
+export function reportError(destination: string, trouble: ExportError): void {
   const account = accountOf(destination, trouble);
   if (!isHeldBack && !account.remediesTold.has(trouble.remedy)) tell(account);
 }
 
-export function reportDropped(destination: string, trouble: Trouble, count: number, unit: string): void {
+export function reportDropped(destination: string, trouble: ExportError, count: number, unit: string): void {
   const account = accountOf(destination, trouble);
   account.dropped.set(unit, (account.dropped.get(unit) ?? 0) + count);
   account.hasNewDrops = true;
-  reportTrouble(destination, trouble);
+  reportError(destination, trouble);
   tellCountLater(account, FIRST_COUNT_AFTER_MS);
 }
 

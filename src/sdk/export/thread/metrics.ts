@@ -1,7 +1,7 @@
 import http from 'node:http';
 import type { Resource } from '@opentelemetry/resources';
 import { warn } from '../../../base/warn';
-import { releaseBatch, takeBatch, takeDroppedCount, type Batch, type Tray } from '../batch-buffer';
+import { releaseBatch, takeBatch, takeDroppedCount, type Batch, type SharedBatchBuffer } from '../batch-buffer';
 import { readMeasurement, readRecords } from '../records';
 import type { MetricSettings, ExporterSettings } from '../settings';
 import { createAggregator, type Aggregator } from './aggregator';
@@ -18,7 +18,7 @@ const TOO_MANY = {
 /** What a flush keeps of its time for sending, if adding up would take it all. */
 const TIME_TO_SEND_MS = 1000;
 
-export function startMetrics(settings: MetricSettings, tray: Tray, resource: Resource): Pipeline {
+export function startMetrics(settings: MetricSettings, buffer: SharedBatchBuffer, resource: Resource): Pipeline {
   const backlog: Batch[] = [];
   const pushers = settings.exporters.map((exporter) => pushMetrics(exporter, settings, resource, catchUp));
   const aggregators = pushers.map(({ aggregator }) => aggregator);
@@ -27,7 +27,7 @@ export function startMetrics(settings: MetricSettings, tray: Tray, resource: Res
   function addUp(batch: Batch): void {
     const measurements = readRecords(batch, readMeasurement);
     for (const aggregator of aggregators) aggregator.record(measurements);
-    releaseBatch(tray, batch);
+    releaseBatch(buffer, batch);
   }
 
   /** A backlog can take seconds, so each batch gets a turn of the event loop, and spans go on leaving in between. */
@@ -46,10 +46,10 @@ export function startMetrics(settings: MetricSettings, tray: Tray, resource: Res
   }
 
   function catchUp(): void {
-    const batch = takeBatch(tray);
+    const batch = takeBatch(buffer);
     // A gauge keeps its last value, so a batch must not overtake another.
     if (batch) (backlog.length > 0 ? accept : addUp)(batch);
-    countDropped(takeDroppedCount(tray));
+    countDropped(takeDroppedCount(buffer));
   }
 
   return {
@@ -58,7 +58,7 @@ export function startMetrics(settings: MetricSettings, tray: Tray, resource: Res
       catchUp();
       while (backlog.length > 0 && performance.now() < deadline - TIME_TO_SEND_MS) await new Promise(setImmediate);
       for (const batch of backlog.splice(0)) {
-        releaseBatch(tray, batch);
+        releaseBatch(buffer, batch);
         countDropped(batch.count);
       }
       await Promise.all(pushers.map((pusher) => pusher.flush(deadline)));
@@ -90,7 +90,7 @@ export function pushMetrics(
   return {
     aggregator,
     async flush(deadline) {
-      if (aggregator.hasNews()) await push();
+      if (aggregator.hasNewData()) await push();
       await queue.flush(deadline);
     },
   };

@@ -4,7 +4,7 @@ import { collectorExporter } from './collector-exporter';
 import { consoleExporter } from './console-exporter';
 import type { Encodings, Exporter } from './exporter';
 
-/** The way of one signal from its tray to its exporters. */
+/** The way of one signal from its buffer to its exporters. */
 export interface Pipeline {
   accept(batch: Batch): void;
   /** Settles when all is delivered or given up, by `deadline` on the clock of `performance.now` at the latest. */

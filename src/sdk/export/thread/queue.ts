@@ -1,17 +1,17 @@
-import type { Exporter, Result, Trouble } from './exporter';
-import { reportDropped, reportTrouble } from './loss-report';
+import type { Exporter, Result, ExportError } from './exporter';
+import { reportDropped, reportError } from './loss-report';
 
 /** The items of one request. They stay packed while they wait, and are read anew for each try. */
-export interface Parcel<T> {
+export interface PendingRequest<T> {
   readonly count: number;
   read(): T[];
   /** Called once, when the parcel is delivered or dropped. */
   release(): void;
 }
 
-export function halve<T>(parcel: Parcel<T>): Parcel<T>[] {
+export function halve<T>(parcel: PendingRequest<T>): PendingRequest<T>[] {
   let holders = 2;
-  const part = (from: number, to: number): Parcel<T> => ({
+  const part = (from: number, to: number): PendingRequest<T> => ({
     count: to - from,
     read: () => parcel.read().slice(from, to),
     release() {
@@ -23,7 +23,7 @@ export function halve<T>(parcel: Parcel<T>): Parcel<T>[] {
 }
 
 export interface Queue<T> {
-  add(parcel: Parcel<T>): void;
+  add(parcel: PendingRequest<T>): void;
   isEmpty(): boolean;
   /** Counts items that were dropped on their way here, for lack of room. */
   countOverflow(count: number): void;
@@ -44,15 +44,15 @@ const withJitter = (delay: number): number => delay * (0.8 + 0.4 * Math.random()
 
 /** Delivers parcels in order, with retries. While `exporter` takes nothing, at most `mostWaiting` items are kept. */
 export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<T> {
-  const waiting: Parcel<T>[] = [];
-  const underWay = new Set<Parcel<T>>();
-  const tooSlow: Trouble = {
+  const waiting: PendingRequest<T>[] = [];
+  const underWay = new Set<PendingRequest<T>>();
+  const tooSlow: ExportError = {
     what: `${exporter.name} does not keep up`,
     remedy: 'Trace fewer calls, with maxPerSecond in a rule or with OTEL_TRACES_SAMPLER.',
   };
   let heldCount = 0;
   /** Why the last try failed, while the destination takes nothing. */
-  let trouble: Trouble | undefined;
+  let trouble: ExportError | undefined;
   /** One request at a time goes out until the destination has taken one. */
   let isProven = false;
   let isFlushing = false;
@@ -67,14 +67,14 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
 
   const isEmpty = (): boolean => waiting.length + underWay.size === 0;
   const isStalled = (): boolean => now() - progressAt > PATIENCE_MS;
-  const causeOfLoss = (): Trouble => trouble ?? (isStalled() ? exporter.silence : tooSlow);
+  const causeOfLoss = (): ExportError => trouble ?? (isStalled() ? exporter.silence : tooSlow);
 
-  function finish(parcel: Parcel<T>): void {
+  function finish(parcel: PendingRequest<T>): void {
     heldCount -= parcel.count;
     parcel.release();
   }
 
-  function drop(parcels: Parcel<T>[], cause: Trouble): void {
+  function drop(parcels: PendingRequest<T>[], cause: ExportError): void {
     parcels.forEach(finish);
     const count = parcels.reduce((sum, parcel) => sum + parcel.count, 0);
     if (count > 0) reportDropped(exporter.name, cause, count, exporter.unit);
@@ -82,7 +82,7 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
 
   function cutToSize(): void {
     let kept = waiting.length;
-    for (let count = heldCount; count > mostWaiting && kept > 0;) count -= (waiting[--kept] as Parcel<T>).count;
+    for (let count = heldCount; count > mostWaiting && kept > 0;) count -= (waiting[--kept] as PendingRequest<T>).count;
     drop(waiting.splice(kept), causeOfLoss());
   }
 
@@ -101,7 +101,7 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
       pauseTimer = setTimeout(sendSoon, pause);
       return;
     }
-    const parcel = waiting.shift() as Parcel<T>;
+    const parcel = waiting.shift() as PendingRequest<T>;
     underWay.add(parcel);
     void exporter.export(parcel.read()).then((result) => {
       // A flush may have given it up.
@@ -111,7 +111,7 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
     sendSoon();
   }
 
-  function settle(parcel: Parcel<T>, result: Result): void {
+  function settle(parcel: PendingRequest<T>, result: Result): void {
     const { status, rejected = 0 } = result;
     if (status !== 'unreachable') answeredAt = now();
     if (status === 'unreachable' || status === 'busy') return retryLater(parcel, result);
@@ -124,12 +124,12 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
     if (!result.trouble) return;
     const lost = status === 'taken' ? rejected : parcel.count;
     if (lost > 0) reportDropped(exporter.name, result.trouble, lost, exporter.unit);
-    else reportTrouble(exporter.name, result.trouble);
+    else reportError(exporter.name, result.trouble);
   }
 
-  function retryLater(parcel: Parcel<T>, result: Result): void {
+  function retryLater(parcel: PendingRequest<T>, result: Result): void {
     waiting.unshift(parcel);
-    trouble = result.trouble as Trouble;
+    trouble = result.trouble as ExportError;
     isProven = false;
     if (result.delay) askedUntil = now() + Math.min(result.delay, LONGEST_ASKED_DELAY_MS);
     // Requests that fail together count as one failure.
@@ -137,7 +137,7 @@ export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<
       retryAt = now() + withJitter(isFlushing ? Math.min(backoff, LONGEST_BACKOFF_IN_FLUSH_MS) : backoff);
       backoff = Math.min(2 * backoff, LONGEST_BACKOFF_MS);
     }
-    reportTrouble(exporter.name, trouble);
+    reportError(exporter.name, trouble);
     if (isStalled()) cutToSize();
   }
 

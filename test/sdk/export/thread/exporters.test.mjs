@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import grpc from '@grpc/grpc-js';
 import protobuf from 'protobufjs';
 import { describe, expect, test } from 'vitest';
-import { runApp } from '../support/app.mjs';
-import { appThat, startApp, valuesOf } from './apps.mjs';
-import { makeCertificate, startGrpcReceiver, startHttpReceiver } from './receivers.mjs';
+import { runApp } from '../../../support/app.mjs';
+import { appThat, startApp, valuesOf } from '../apps.mjs';
+import { makeCertificate, startGrpcReceiver, startHttpReceiver } from '../receivers.mjs';
 
 const PROTOCOLS = [
   ['http/protobuf', startHttpReceiver],

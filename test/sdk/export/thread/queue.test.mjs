@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
-import { runApp } from '../support/app.mjs';
-import { appThat, droppedCount, PATIENTLY, startApp, STAY, valuesOf } from './apps.mjs';
-import { startHttpReceiver } from './receivers.mjs';
+import { runApp } from '../../../support/app.mjs';
+import { appThat, droppedCount, WAIT_OPTIONS, startApp, KEEP_ALIVE, valuesOf } from '../apps.mjs';
+import { startHttpReceiver } from '../receivers.mjs';
 
 const calls = (count, value = 'i') => `for (let i = 0; i < ${count}; i++) work(${value});`;
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
@@ -18,7 +18,7 @@ describe.concurrent('a healthy collector', () => {
   test('gets spans while the app is stuck in synchronous code', async (context) => {
     const receiver = await startHttpReceiver(context);
     startApp(context, appThat('work(1); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0);'), receiver);
-    await vi.waitFor(() => expect(valuesOf(receiver.spans)).toEqual([1]), PATIENTLY);
+    await vi.waitFor(() => expect(valuesOf(receiver.spans)).toEqual([1]), WAIT_OPTIONS);
   });
 
   test('gets each span once while both threads reach for the same batch', async (context) => {
@@ -85,8 +85,8 @@ describe.concurrent('a collector in trouble', () => {
   ])('that was %s gets what waited, once', async ([, answer], context) => {
     const receiver = await startHttpReceiver(context, (_, number) => (number <= 3 ? answer : {}));
     const env = answer === 'hang' ? { OTEL_EXPORTER_OTLP_TIMEOUT: '1500' } : {};
-    const app = startApp(context, appThat(`${calls(600)} ${STAY}`), receiver, env);
-    await vi.waitUntil(() => receiver.spans.length >= 600, PATIENTLY);
+    const app = startApp(context, appThat(`${calls(600)} ${KEEP_ALIVE}`), receiver, env);
+    await vi.waitUntil(() => receiver.spans.length >= 600, WAIT_OPTIONS);
     const { warnings } = await app.finish();
     expect(sorted(receiver.spans)).toEqual(upTo(600));
     expect(warnings).toEqual([expect.not.stringContaining('dropped')]);
@@ -95,8 +95,10 @@ describe.concurrent('a collector in trouble', () => {
   test('keeps only OTEL_BSP_MAX_QUEUE_SIZE spans waiting, and the rest are counted', async (context) => {
     let isDown = true;
     const receiver = await startHttpReceiver(context, () => (isDown ? 'reset' : {}));
-    const app = startApp(context, appThat(`${calls(1000)} ${STAY}`), receiver, { OTEL_BSP_MAX_QUEUE_SIZE: '100' });
-    await vi.waitUntil(() => droppedCount(app.output.stderr), PATIENTLY);
+    const app = startApp(context, appThat(`${calls(1000)} ${KEEP_ALIVE}`), receiver, {
+      OTEL_BSP_MAX_QUEUE_SIZE: '100',
+    });
+    await vi.waitUntil(() => droppedCount(app.output.stderr), WAIT_OPTIONS);
     isDown = false;
     const { stderr } = await app.finish();
     expect(receiver.spans.length).toBeGreaterThan(0);
@@ -107,9 +109,9 @@ describe.concurrent('a collector in trouble', () => {
   test('keeps only 64 MiB waiting, and the rest are counted', async (context) => {
     let isDown = true;
     const receiver = await startHttpReceiver(context, () => (isDown ? 'reset' : {}));
-    const code = `const text = 'x'.repeat(10_000); ${calls(8000, 'text')} console.log('done'); ${STAY}`;
+    const code = `const text = 'x'.repeat(10_000); ${calls(8000, 'text')} console.log('done'); ${KEEP_ALIVE}`;
     const app = startApp(context, appThat(code), receiver);
-    await vi.waitUntil(() => app.output.stdout, PATIENTLY);
+    await vi.waitUntil(() => app.output.stdout, WAIT_OPTIONS);
     isDown = false;
     const { stderr } = await app.finish();
     expect(receiver.spans.length).toBeGreaterThan(6000);

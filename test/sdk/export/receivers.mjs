@@ -7,8 +7,8 @@ import https from 'node:https';
 import path from 'node:path';
 import zlib from 'node:zlib';
 import grpc from '@grpc/grpc-js';
-import { makeApp } from '../support/app.mjs';
-import { readPoints, readSpans } from '../support/otlp.mjs';
+import { makeApp } from '../../support/app.mjs';
+import { readPoints, readSpans } from '../../support/otlp.mjs';
 
 function createStore() {
   const store = { spans: [], points: [], requests: [] };

@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { PRELOAD, runApp, runUnchanged } from '../support/app.mjs';
-import { appThat, PATIENTLY, startApp, STAY, valuesOf } from './apps.mjs';
-import { startHttpReceiver } from './receivers.mjs';
+import { appThat, WAIT_OPTIONS, startApp, KEEP_ALIVE, valuesOf } from '../sdk/export/apps.mjs';
+import { startHttpReceiver } from '../sdk/export/receivers.mjs';
 
 const say = (text) => `require('fs').writeSync(1, ${text} + '\\n');`;
 const FOREVER = 'setInterval(() => {}, 1000);';
@@ -61,9 +61,9 @@ describe.concurrent('the last span arrives, and the process ends as it would hav
 
   test.for(['SIGTERM', 'SIGINT'])('%s while idle', async (signal, context) => {
     const receiver = await startHttpReceiver(context);
-    const code = `work(); ${STAY} console.log('ready');`;
+    const code = `work(); ${KEEP_ALIVE} console.log('ready');`;
     const app = startApp(context, appThat(code), receiver, { OTEL_BSP_SCHEDULE_DELAY: '60000' });
-    await vi.waitUntil(() => app.output.stdout, PATIENTLY);
+    await vi.waitUntil(() => app.output.stdout, WAIT_OPTIONS);
     app.child.kill(signal);
     expect((await app.done).exit).toBe(signal);
     expect(receiver.spans).toHaveLength(1);

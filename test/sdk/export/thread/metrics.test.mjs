@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { describe, expect, test, vi } from 'vitest';
-import { runApp } from '../support/app.mjs';
-import { appThat, PATIENTLY, startApp, STAY } from './apps.mjs';
-import { startHttpReceiver } from './receivers.mjs';
+import { runApp } from '../../../support/app.mjs';
+import { appThat, WAIT_OPTIONS, startApp, KEEP_ALIVE } from '../apps.mjs';
+import { startHttpReceiver } from '../receivers.mjs';
 
 const NO_SPANS = { OTEL_TRACES_EXPORTER: 'none' };
 const OFTEN = { ...NO_SPANS, OTEL_METRIC_EXPORT_INTERVAL: '50' };
@@ -41,10 +41,10 @@ describe.concurrent('metrics by OTLP', () => {
   test('cumulative series stay within the limit from one export to the next', async (context) => {
     const receiver = await startHttpReceiver(context);
     const code = `let id = 0; const round = () => { for (let i = 0; i < 1500; i++) work(id++); };
-      round(); process.stdin.on('end', round); ${STAY}`;
+      round(); process.stdin.on('end', round); ${KEEP_ALIVE}`;
     const env = { ...NO_SPANS, OTEL_METRIC_EXPORT_INTERVAL: '500' };
     const app = startApp(context, appThat(code, { metrics: { dimensions: ['value'] } }), receiver, env);
-    await vi.waitUntil(() => receiver.points.length, PATIENTLY);
+    await vi.waitUntil(() => receiver.points.length, WAIT_OPTIONS);
     const { warnings } = await app.finish();
     const last = receiver.points.slice(-2001);
     expect(total(last)).toBe(3000);
@@ -86,9 +86,9 @@ describe.concurrent('metrics by other ways', () => {
     const code = `process.stdin.on('data', () => { work(); work(); console.log('called'); });`;
     const app = startApp(context, appThat(code, { metrics: true }), await startHttpReceiver(context), env);
     const scrape = async () => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
-    expect(await vi.waitFor(scrape, PATIENTLY)).toContain('service_name="test-app"');
+    expect(await vi.waitFor(scrape, WAIT_OPTIONS)).toContain('service_name="test-app"');
     app.child.stdin.write('go');
-    await vi.waitUntil(() => app.output.stdout, PATIENTLY);
+    await vi.waitUntil(() => app.output.stdout, WAIT_OPTIONS);
     expect(await scrape()).toMatch(/^nocode_function_duration_count\{code_function_name="work".*\} 2$/m);
     expect(await app.finish()).toMatchObject({ exit: 0, warnings: [] });
   });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { makeApp, NODE_MAJOR, PROJECT, runApp } from '../support/app.mjs';
+import { makeApp, NODE_MAJOR, PROJECT, runApp } from '../../support/app.mjs';
 import { appThat, valuesOf } from './apps.mjs';
 
 /** Runs an app under a copy of the product whose export thread `damage` has changed. */

@@ -1,9 +1,9 @@
 // Read as pure functions, so that no exporter is ever pointed at a default address.
 import { beforeEach, expect, test, vi } from 'vitest';
-import { warn } from '../../src/base/warn';
-import { readMetricSettings, readResourceAttributes, readTraceSettings } from '../../src/sdk/delivery/settings';
+import { warn } from '../../../src/base/warn';
+import { readMetricSettings, readResourceAttributes, readTraceSettings } from '../../../src/sdk/export/settings';
 
-vi.mock('../../src/base/warn');
+vi.mock('../../../src/base/warn');
 beforeEach(() => void vi.mocked(warn).mockClear());
 
 const otlp = (variables) =>

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createTray, fillTray, takeBatch } from '../../src/sdk/delivery/tray';
-import { readRecords } from '../../src/sdk/thread/read-records';
+import { createBatchBuffer, createAppender, takeBatch } from '../../../src/sdk/export/batch-buffer';
+import { readRecords } from '../../../src/sdk/export/records';
 
-function openTray(batchSize, write) {
-  const tray = createTray();
+function openBuffer(batchSize, write) {
+  const buffer = createBatchBuffer();
   const received = [];
   const receive = (batch) => batch && received.push(...readRecords(batch, (reader) => reader.value()));
-  return { add: fillTray(tray, batchSize, write, receive), take: () => receive(takeBatch(tray)), received };
+  return { add: createAppender(buffer, batchSize, write, receive), take: () => receive(takeBatch(buffer)), received };
 }
 
 test('every record comes out once and as it went in, whenever the export thread takes a batch', () => {
@@ -21,7 +21,7 @@ test('every record comes out once and as it went in, whenever the export thread 
   const record = fc.dictionary(fc.constantFrom('a', 'b', 'ключ', ''), value, { noNullPrototype: true });
   const steps = fc.array(fc.tuple(record, fc.boolean()), { maxLength: 20 });
   const property = fc.property(steps, fc.integer({ min: 1, max: 8 }), (all, batchSize) => {
-    const { add, take, received } = openTray(batchSize, (writer, item) => writer.value(item));
+    const { add, take, received } = openBuffer(batchSize, (writer, item) => writer.value(item));
     for (const [item, isTaken] of all) {
       add(item);
       if (isTaken) take();
@@ -33,7 +33,7 @@ test('every record comes out once and as it went in, whenever the export thread 
 });
 
 test('a record that breaks off halfway spoils no other', () => {
-  const { add, take, received } = openTray(10, (writer, item) => {
+  const { add, take, received } = openBuffer(10, (writer, item) => {
     writer.value(item);
     if (item.breaks) throw new RangeError('Maximum call stack size exceeded');
   });

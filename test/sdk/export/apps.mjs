@@ -1,4 +1,4 @@
-import { makeApp, PRELOAD, rulesFor, startNode } from '../support/app.mjs';
+import { makeApp, PRELOAD, rulesFor, startNode } from '../../support/app.mjs';
 
 /** An app that runs `code`, where `work(value)` makes a span with that value as an attribute. */
 export function appThat(code, rule = {}) {
@@ -9,7 +9,7 @@ export function appThat(code, rule = {}) {
 }
 
 /** Code that keeps the app running until its standard input ends. */
-export const STAY = 'process.stdin.resume();';
+export const KEEP_ALIVE = 'process.stdin.resume();';
 
 /** Starts an app for a test that steers it. `finish` ends its standard input, and gives the result. */
 export function startApp(test, { files, config }, receiver, env) {
@@ -22,7 +22,7 @@ export function startApp(test, { files, config }, receiver, env) {
   return { ...app, finish: () => (app.child.stdin.end(), app.done) };
 }
 
-export const PATIENTLY = { timeout: 30_000, interval: 25 };
+export const WAIT_OPTIONS = { timeout: 30_000, interval: 25 };
 
 export const valuesOf = (spans) => spans.map(({ attributes }) => attributes.value);
 
