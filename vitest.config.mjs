@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  // For tests that import from src/, as the build does for the bundles.
+  define: { PACKAGE_VERSION: JSON.stringify('0.0.0-test') },
   test: {
     include: ['test/**/*.test.mjs'],
     globalSetup: ['test/support/scratch-root.mjs'],
