@@ -23,8 +23,8 @@ export interface Command {
   readonly positionals: {
     /** What to ask for when there are too few: `a file, a glob or a package`. */
     readonly name: string;
-    readonly least: number;
-    readonly most: number;
+    readonly min: number;
+    readonly max: number;
     /** Whether they are another program's command line, so that our flags end at the first of them. */
     readonly verbatim?: boolean;
   };

@@ -59,5 +59,3 @@ export function coloursFor(descriptor: 1 | 2): Colours {
 export function ellipsize(text: string, maxLength: number): string {
   return printable(text.length > maxLength ? `${text.slice(0, maxLength - 1).replace(/[\ud800-\udbff]$/, '')}…` : text);
 }
-
-export { printError as complain };

@@ -60,6 +60,12 @@ export interface RuleConfig {
   /** Makes no span, and puts the attributes on the active one. */
   currentSpan?: boolean;
   maxPerSecond?: number;
+  /** A shorter call makes no span, unless it fails or is the parent of a span that is kept. */
+  minDurationMs?: number;
+  /** Pauses tracing of very frequent, very quick functions. The default is `true` with `**` or `minDurationMs`. */
+  backOff?: boolean;
+  /** Starts a new trace, with a link to the span that would have been the parent. */
+  newTrace?: boolean;
   metrics?: boolean | MetricsConfig;
   /** `false` keeps the function wrapped but idle. */
   enabled?: boolean;

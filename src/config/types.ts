@@ -65,6 +65,11 @@ export interface Rule {
   readonly requireParent: boolean;
   readonly currentSpan: boolean;
   readonly maxPerSecond: number | undefined;
+  /** 0 keeps every call. */
+  readonly minDurationMs: number;
+  /** With its default resolved. It applies only to functions that a wildcard matched, and never with `metrics`. */
+  readonly backOff: boolean;
+  readonly newTrace: boolean;
   readonly metrics: Metrics | undefined;
 }
 

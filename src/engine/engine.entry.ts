@@ -1,7 +1,7 @@
 import { guarded } from '../base/guarded';
 import { warn } from '../base/warn';
 import type { Session } from '../trace/session';
-import { configFromData, loadConfig } from '../config/load';
+import { configFromData, loadConfig } from '../config/load/load-config';
 import type { Config } from '../config/types';
 import { recordError, reportOf } from '../errors/error-spans';
 import { loadOnError } from '../errors/on-error';

@@ -2,7 +2,7 @@
 import { debug, warn } from '../base/warn';
 import type { Session } from '../trace/session';
 import type { Config, LoadedConfig } from '../config/types';
-import { watchConfig } from '../config/watch';
+import { watchConfig } from '../config/load/watch-config';
 import { watchConsole } from '../errors/watch-console';
 import { watchProcess } from '../errors/watch-process';
 import { applyRules } from '../load/apply-rules';

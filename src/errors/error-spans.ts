@@ -8,7 +8,7 @@ import { type ErrorFacts, factsOf } from '../trace/error-facts';
 import { recordFailure, redactAll } from '../trace/failure';
 import type { Session } from '../trace/session';
 import type { SpanOrigin } from '../trace/telemetry';
-import { contextAttributes } from '../values/context-attributes';
+import { contextAttributes } from '../values/object-attributes';
 import { type Report, throughOnError } from './on-error';
 
 export type ErrorSpanName = 'uncaughtException' | 'unhandledRejection' | 'console.error' | 'reportError';

@@ -4,7 +4,7 @@ import { steadyTime } from '../base/clock';
 import { ownWork } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import type { Attribute } from '../config/types';
-import type { Scope } from '../values/scope';
+import type { CallScope } from '../values/readers';
 import { ensureRoom, nesting } from './nesting';
 import { judge, recordOutcome } from './outcome';
 import type { Plan } from './plan';
@@ -13,7 +13,7 @@ import { type Site, refreshPlans } from './site';
 
 export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 
-export interface Call extends Scope {
+export interface Call extends CallScope {
   /** A call keeps its plan, so it ends under the rule that it began with. */
   readonly plan: Plan;
   name: string;
@@ -43,7 +43,7 @@ function isCallOn(heir: object, self: unknown): boolean {
 function readInto(
   known: Attributes | undefined,
   attributes: readonly Attribute[],
-  scope: Scope,
+  scope: CallScope,
 ): Attributes | undefined {
   for (const { key, read } of attributes) {
     const value = read(scope);

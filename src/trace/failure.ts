@@ -1,5 +1,5 @@
 import { type Attributes, type Span, SpanStatusCode } from '@opentelemetry/api';
-import { primitiveEntries } from '../values/primitives';
+import { primitiveAttributes } from '../values/object-attributes';
 import type { Redactor } from '../values/redactor';
 import type { ErrorFacts } from './error-facts';
 import { isRootCause } from './root-cause';
@@ -24,7 +24,7 @@ export function recordFailure(
   { message, time }: { message?: string | undefined; time?: number },
 ): void {
   span.setAttributes({
-    ...primitiveEntries(facts.splunkContext, redactor),
+    ...primitiveAttributes(facts.splunkContext, redactor),
     ...redactAll({ 'error.type': facts.type }, redactor),
     [ROOT_CAUSE]: isRootCause(thrown, span.spanContext().traceId),
   });

@@ -1,10 +1,10 @@
 import type { Attributes } from '@opentelemetry/api';
 import type { Instrument, Metrics } from '../config/types';
-import type { Scope } from '../values/scope';
+import type { CallScope } from '../values/readers';
 import type { Telemetry } from './telemetry';
 
 /** Records one finished call. `attributes` are those that the rule read from it. */
-export type Meter = (scope: Scope, attributes: Attributes, seconds: number, errorType: string | undefined) => void;
+export type Meter = (scope: CallScope, attributes: Attributes, seconds: number, errorType: string | undefined) => void;
 
 const DIMENSION_LENGTH = 256;
 

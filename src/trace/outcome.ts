@@ -1,7 +1,7 @@
 import { type Attributes, type Span, SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import type { StatusRule } from '../config/types';
 import type { Redactor } from '../values/redactor';
-import type { Scope } from '../values/scope';
+import type { CallScope } from '../values/readers';
 import { UNKNOWN_TYPE, errorTypeOf, factsOf } from './error-facts';
 import { ROOT_CAUSE, recordFailure } from './failure';
 import type { Plan } from './plan';
@@ -32,7 +32,7 @@ const PROTOCOLS = {
   },
 };
 
-function apply(entry: StatusRule, scope: Scope, threw: boolean, kind: SpanKind): Outcome | undefined {
+function apply(entry: StatusRule, scope: CallScope, threw: boolean, kind: SpanKind): Outcome | undefined {
   if (entry.kind === 'when') return entry.when(scope) ? { code: CODES[entry.code], message: entry.message } : undefined;
   const code = entry.code(scope);
   if (code === undefined) return undefined;
@@ -43,7 +43,7 @@ function apply(entry: StatusRule, scope: Scope, threw: boolean, kind: SpanKind):
     : { code: SpanStatusCode.UNSET, attributes };
 }
 
-export function judge({ rule, redactor }: Plan, scope: Scope, threw: boolean): Outcome | undefined {
+export function judge({ rule, redactor }: Plan, scope: CallScope, threw: boolean): Outcome | undefined {
   let outcome: Outcome | undefined;
   for (const entry of rule.status) outcome ??= apply(entry, scope, threw, rule.spanKind);
   if (outcome !== undefined && outcome.code !== SpanStatusCode.ERROR) return outcome;

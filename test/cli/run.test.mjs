@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 import { makeApp, PROJECT, rulesFor, startNode } from '../support/app.mjs';
 import { readSpans } from '../support/otlp.mjs';
 import { startReceiver } from '../support/receiver.mjs';
-import { cli, printed, startCli } from './cli.mjs';
+import { BUNDLE } from '../config/load.mjs';
+import { cli, printed, runWithSpans, span, startCli } from './cli.mjs';
 
 const files = {
   'package.json': { name: 'till', scripts: { start: 'node app.js' } },
@@ -164,3 +165,26 @@ test.concurrent(
     expect(stderr).not.toContain('matched nothing');
   },
 );
+
+test.concurrent.for(['soon', '5s', '-1'])('--min-duration=%s is refused before the command runs', async (value) => {
+  const result = await cli(['run', `--min-duration=${value}`, '--', 'node', '-p', '1'], { dir: makeApp({}, []) });
+  expect(result).toMatchObject({ stdout: '', exit: 2, stderr: expect.stringContaining('a number of milliseconds') });
+});
+
+test.concurrent('--min-duration replaces the value of every rule in the command', async () => {
+  const script = `const { config } = require(${JSON.stringify(BUNDLE)}).loadConfig('nocode.config.json');
+    console.log(config.definitions[0].rules.map((rule) => [rule.minDurationMs, rule.backOff]).join(' '));`;
+  const dir = makeApp(
+    { 'app.js': script },
+    rulesFor('app.js', '*', { methodName: 'f*', minDurationMs: 9, backOff: false }),
+  );
+  const { stdout } = await cli(['run', '--min-duration', '2.5', '--', 'node', 'app.js'], { dir });
+  expect(stdout).toBe('2.5,true 2.5,false\n');
+});
+
+test.concurrent('the summary adds up the short calls', async () => {
+  const spans = [1200, 34].map((count, id) =>
+    span(`s${id}`, { id: id + 1, attributes: { 'nocode.short_calls': count } }),
+  );
+  expect((await runWithSpans(spans)).stderr).toContain('2 spans, 0 errors, and 1,234 short calls without a span');
+});

@@ -100,3 +100,20 @@ test('status and metric readers ignore values of the wrong type', () => {
   expect(results.map(rule.status[0].code)).toEqual([404, undefined, undefined, undefined, undefined]);
   expect(results.map(rule.metrics.values[0].read)).toEqual([404, 5, undefined, undefined, undefined]);
 });
+
+test.each([
+  [{ methodName: '*' }, { minDurationMs: 0, backOff: false, newTrace: false }],
+  [{ methodName: '**' }, { minDurationMs: 0, backOff: true }],
+  [{ methodName: 'createCart.**' }, { backOff: true }],
+  [{ methodName: 'app.get(/files/**)' }, { backOff: false }],
+  [
+    { methodName: '*', minDurationMs: 0.5 },
+    { minDurationMs: 0.5, backOff: true },
+  ],
+  [
+    { methodName: '**', minDurationMs: 5, backOff: false, newTrace: true },
+    { backOff: false, newTrace: true },
+  ],
+])('the rule %j compiles to %j', (rule, compiled) => {
+  expect(loadRules([rule])).toMatchObject({ rules: [compiled], problems: [] });
+});

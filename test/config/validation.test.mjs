@@ -11,6 +11,10 @@ test.each([
   [{ methodName: undefined }, '', /"methodName" is missing/],
   [{ methodName: undefined, methodname: 'f' }, '.methodname', /Did you mean "methodName"/],
   [{ maxPerSecond: 0 }, '.maxPerSecond', /above 0/],
+  [{ minDurationMs: -1 }, '.minDurationMs', /The value -1 .* milliseconds, 0 or more/],
+  [{ minDurationMs: '5ms' }, '.minDurationMs', /The text "5ms" .* a number of milliseconds/],
+  [{ backOff: 1 }, '.backOff', /true or false/],
+  [{ newTrace: 'yes' }, '.newTrace', /true or false/],
   [{ requireParent: 'yes' }, '.requireParent', /true or false/],
   [{ when: 'args[0] = 1' }, '.when', /assignment.*===/],
   [{ when: null }, '.when', /expression/],
@@ -18,7 +22,7 @@ test.each([
   [{ spanName: 'a ${error.code}' }, '.spanName', /"error" has no value yet/],
   [{ spanName: 'a ${args[0]' }, '.spanName', /"}" is missing/],
   [{ status: [{ when: 'true' }] }, '.status[0]', /"code" is missing.*error, ok, unset/],
-  [{ status: [{ http: '1', grpc: '1' }] }, '.status[0]', /"http" and "grpc" rule each other out/],
+  [{ status: [{ http: '1', grpc: '1' }] }, '.status[0]', /"http" and "grpc" cannot be used together/],
   [{ status: ['error'] }, '.status[0]', /The text "error" is not valid/],
   [{ status: [{ http: 'res.code' }] }, '.status[0].http', /"res" is not allowed/],
   [{ metrics: 'yes' }, '.metrics', /true or false, or an object/],
@@ -39,7 +43,7 @@ test.each([
   [{ key: 'k' }, '', /exactly one of/],
   [{ argIndex: 0 }, '', /"key" is missing/],
   [{ key: 'k', argindex: 0 }, '.argindex', /Did you mean "argIndex"/],
-  [{ key: 'k', argIndex: 0, expr: '1' }, '', /"argIndex" and "expr" rule each other out/],
+  [{ key: 'k', argIndex: 0, expr: '1' }, '', /"argIndex" and "expr" cannot be used together/],
   [{ key: 'k', argIndex: -1.5 }, '.argIndex', /whole number/],
   [{ key: 'k', argIndex: 0, type: 'float' }, '.type', /double_array/],
   [{ key: 'k', expr: 'result', path: 'id' }, '.path', /only into an argument/],
@@ -172,7 +176,7 @@ describe('nothing is traced', () => {
   ])('with a duplicate key in %s: %s', (name, content) => {
     const { config, problems } = loadFile(content, name);
     expect(config).toBeUndefined();
-    expect(problems).toEqual(one('error', expect.stringMatching(/^redact/), /twice/));
+    expect(problems).toEqual(one('error', expect.stringMatching(/^redact/), /duplicate key/));
   });
 });
 

@@ -39,7 +39,7 @@ function checkIn(
       : builtinInventory(file);
   const unread = files.flatMap((file) => {
     const { failure } = read(file);
-    const message = `${shownPath(file)} cannot be parsed: ${failure}. Mend it, or leave it out of the config.`;
+    const message = `${shownPath(file)} cannot be parsed: ${failure}. Fix it, or leave it out of the config.`;
     return failure === undefined ? [] : [problem('warning', definition.place, message)];
   });
   const areBuilds = selection.package !== undefined && !selection.byGlob;

@@ -1,13 +1,12 @@
 import path from 'node:path';
 import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
-import { loadConfig } from '../../config/load';
+import { loadConfig } from '../../config/load/load-config';
 import type { Config, Problem } from '../../config/types';
-import { coloursFor } from '../colour';
 import type { Arguments, Command } from '../command';
-import { groupBy } from '../group-by';
-import { print } from '../output';
-import { counted } from '../traces/format';
+import { groupBy } from '../collections';
+import { coloursFor, print } from '../output';
+import { pluralize } from '../format';
 import { checkConfig } from './check-config';
 import type { Findings } from './check-rule';
 
@@ -37,8 +36,8 @@ function printFindings({ problems, matches }: Findings, config: Config | undefin
   const colours = { error: red, warning: yellow, note: dim };
   for (const { level, message } of problems) print(`${colours[level](level)}: ${printable(message)}`);
   const errors = problems.filter(({ level }) => level === 'error').length;
-  const tally = `${counted(rules.size, 'rule')}, ${counted(matches.length, 'function')}`;
-  if (config) print(errors > 0 ? `${red(counted(errors, 'error'))}; ${tally}.` : `${green('OK')}: ${tally}.`);
+  const tally = `${pluralize(rules.size, 'rule')}, ${pluralize(matches.length, 'function')}`;
+  if (config) print(errors > 0 ? `${red(pluralize(errors, 'error'))}; ${tally}.` : `${green('OK')}: ${tally}.`);
 }
 
 function run({ flags, positionals: [named] }: Arguments): number {
@@ -62,6 +61,6 @@ export const checkCommand: Command = {
     { args: 'deploy/nocode.yaml --json', does: 'Check another file, and print the result as JSON' },
   ],
   flags: { json: { summary: 'Print { ok, problems, matches } as JSON' } },
-  positionals: { name: 'a config file', least: 0, most: 1 },
+  positionals: { name: 'a config file', min: 0, max: 1 },
   run,
 };

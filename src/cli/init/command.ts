@@ -87,6 +87,6 @@ export const initCommand: Command = {
   usage: '',
   examples: [{ args: '', does: `Find the sources here, and write ${CONFIG_NAME}` }],
   flags: {},
-  positionals: { name: 'nothing', least: 0, most: 0 },
+  positionals: { name: 'nothing', min: 0, max: 0 },
   run,
 };

@@ -10,10 +10,9 @@ import { type FunctionName, plainName } from '../../analyze/names';
 import { builtinInventory } from '../code/builtin-inventory';
 import { type Inventory, inventoryOf } from '../code/inventory';
 import type { Item } from '../code/item';
-import { coloursFor } from '../colour';
 import type { Arguments, Command } from '../command';
-import { groupBy } from '../group-by';
-import { complain, print } from '../output';
+import { groupBy } from '../collections';
+import { coloursFor, print, printError } from '../output';
 
 interface Row {
   readonly file: string;
@@ -90,7 +89,7 @@ function printRows(rows: readonly Row[]): void {
 function run({ flags, positionals: [name = ''] }: Arguments): number {
   const subject = subjectNamed(name);
   if (subject.inventories.size === 0) {
-    complain(
+    printError(
       `"${name}" names no source file and no installed package. Give a path or a glob from this folder, or a package's name.`,
     );
     return 1;
@@ -102,14 +101,14 @@ function run({ flags, positionals: [name = ''] }: Arguments): number {
   const inventories = [...subject.inventories];
   const failed = inventories.filter(([, { failure }]) => failure !== undefined);
   for (const [file, { failure }] of failed)
-    complain(`${shownPath(file)} cannot be parsed: ${failure}. Its functions are not listed.`);
+    printError(`${shownPath(file)} cannot be parsed: ${failure}. Its functions are not listed.`);
   if (failed.length > 0) return 1;
   if (subject.exportsOnly && inventories.some(([, { isOpen }]) => isOpen)) {
-    complain(
+    printError(
       `${name} may export more when it runs. Name such a function as its documentation does, and try "otel-nocode run".`,
     );
   } else if (rows.length === 0) {
-    complain(`found no function in ${name}.`);
+    printError(`found no function in ${name}.`);
   }
   return 0;
 }
@@ -124,6 +123,6 @@ export const listCommand: Command = {
     { args: 'date-fns', does: 'What an installed package exports' },
   ],
   flags: { json: { summary: 'Print [{ file, name, line, params }] as JSON' } },
-  positionals: { name: 'a file, a glob or a package', least: 1, most: 1 },
+  positionals: { name: 'a file, a glob or a package', min: 1, max: 1 },
   run,
 };

@@ -31,7 +31,7 @@ export function parseArguments(command: Command, args: readonly string[]): Argum
     ([name, { value }]) => [name, { type: value ? 'string' : 'boolean' }] as const,
   );
   const options = { ...Object.fromEntries(types), help: { type: 'boolean', short: 'h' } } as const;
-  const { name, least, most, verbatim } = command.positionals;
+  const { name, min, max, verbatim } = command.positionals;
   const flags: Record<string, string | true> = {};
   const positionals: string[] = [];
 
@@ -43,7 +43,7 @@ export function parseArguments(command: Command, args: readonly string[]): Argum
   }
 
   if (flags.help) return { flags, positionals };
-  if (positionals.length < least) throw new UsageError(`${command.name} needs ${name}.`);
-  if (positionals.length > most) throw new UsageError(`"${positionals[most]}" is more than ${command.name} takes.`);
+  if (positionals.length < min) throw new UsageError(`${command.name} needs ${name}.`);
+  if (positionals.length > max) throw new UsageError(`"${positionals[max]}" is more than ${command.name} takes.`);
   return { flags, positionals };
 }

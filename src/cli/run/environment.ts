@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { MATCH_LOG_VARIABLE } from '../../base/match-log';
+import { MIN_DURATION_VARIABLE } from '../../config/min-duration';
 
 /** Variables that set an exporter's endpoint, protocol or credentials. */
 const EXPORTER_VARIABLE = /^(OTEL_EXPORTER_.*|OTEL_(EXPERIMENTAL_)?CONFIG_FILE|SPLUNK_.*_ENDPOINT)$/i;
@@ -8,6 +9,7 @@ export interface ChildSettings {
   readonly receiverUrl: string;
   readonly configFile: string;
   readonly matchLog: string;
+  readonly minDurationMs: number | undefined;
 }
 
 // Each is set, even if empty, because an app's `.env` file would fill in the unset ones.
@@ -31,7 +33,12 @@ function exporterVariables(url: string): NodeJS.ProcessEnv {
 }
 
 /** Our environment, with the preload added and all exporters pointed at the local receiver. */
-export function childEnvironment({ receiverUrl, configFile, matchLog }: ChildSettings): NodeJS.ProcessEnv {
+export function childEnvironment({
+  receiverUrl,
+  configFile,
+  matchLog,
+  minDurationMs,
+}: ChildSettings): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(([name]) => !EXPORTER_VARIABLE.test(name));
   const preload = path.join(__dirname, 'register.js').replace(/["\\]/g, '\\$&');
   return {
@@ -40,5 +47,6 @@ export function childEnvironment({ receiverUrl, configFile, matchLog }: ChildSet
     NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --require "${preload}"`.trim(),
     NOCODE_CONFIG_PATH: configFile,
     [MATCH_LOG_VARIABLE]: matchLog,
+    [MIN_DURATION_VARIABLE]: String(minDurationMs ?? ''),
   };
 }

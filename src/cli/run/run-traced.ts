@@ -19,6 +19,8 @@ export interface RunOptions {
   readonly commandLine: readonly string[];
   readonly config: Config;
   readonly configFile: string;
+  /** Replaces `minDurationMs` in every rule. */
+  readonly minDurationMs: number | undefined;
   readonly html: string | undefined;
   readonly json: string | undefined;
 }
@@ -29,7 +31,7 @@ function printSection(lines: readonly string[]): void {
 
 async function runWithTempDir(
   tempDir: string,
-  { commandLine, config, configFile, html, json }: RunOptions,
+  { commandLine, config, configFile, minDurationMs, html, json }: RunOptions,
 ): Promise<ExitStatus> {
   const colours = coloursFor(2);
   const columns = (tty.isatty(2) && process.stderr.columns) || DEFAULT_COLUMNS;
@@ -41,7 +43,7 @@ async function runWithTempDir(
   const recording = await startRecording({ colours, columns }, spool, sample);
   const exitStatus = await runChild(
     commandLine,
-    childEnvironment({ receiverUrl: recording.url, configFile, matchLog }),
+    childEnvironment({ receiverUrl: recording.url, configFile, matchLog, minDurationMs }),
   );
   const statistics = await recording.finish(exitStatus.code > 128);
   if (!exitStatus.started) return exitStatus;

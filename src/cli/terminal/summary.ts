@@ -7,7 +7,7 @@ import type { NameStatistics } from '../traces/statistics';
 const MAX_ROWS = 40;
 const HEADINGS = ['calls', 'errors', 'total', 'own', 'p95'];
 
-const sumOf = (rows: readonly NameStatistics[], field: 'calls' | 'errors'): number =>
+const sumOf = (rows: readonly NameStatistics[], field: 'calls' | 'errors' | 'shortCalls'): number =>
   rows.reduce((sum, row) => sum + row[field], 0);
 
 const formatTotals = (rows: readonly NameStatistics[]): string =>
@@ -26,8 +26,10 @@ export function drawSummary(all: readonly NameStatistics[], { bold, dim, red }: 
   const widths = HEADINGS.map((_, column) => Math.max(...table.map((cells) => cells[column]?.length ?? 0)));
   const aligned = (cells: readonly string[]): string =>
     cells.map((cell, column) => cell.padStart((widths[column] ?? 0) + 2)).join('');
+  const shortCalls = sumOf(all, 'shortCalls');
+  const short = shortCalls > 0 ? `, and ${pluralize(shortCalls, 'short call')} without a span` : '';
   return [
-    `${bold('Summary')}  ${dim(formatTotals(all))}`,
+    `${bold('Summary')}  ${dim(formatTotals(all) + short)}`,
     dim(`${aligned(HEADINGS)}  name`),
     ...rows.map((row) => (row.errors > 0 ? red : String)(`${aligned(formatCells(row))}  ${ellipsize(row.name, 100)}`)),
     ...(rest.length > 0

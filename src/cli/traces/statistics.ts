@@ -15,6 +15,8 @@ export interface NameStatistics {
   readonly total: number;
   readonly own: number;
   readonly p95: number;
+  /** The calls below these spans that were too short for a span of their own. */
+  readonly shortCalls: number;
 }
 
 export interface Statistics {
@@ -28,14 +30,16 @@ interface Totals {
   errors: number;
   total: number;
   own: number;
+  shortCalls: number;
   readonly buckets: Map<number, { calls: number; longest: number }>;
 }
 
-function record(totals: Totals, { span: { duration, failure } }: SpanNode, own: number): void {
+function record(totals: Totals, { span: { duration, failure, attributes } }: SpanNode, own: number): void {
   totals.calls++;
   if (failure) totals.errors++;
   totals.total += duration;
   totals.own += own;
+  totals.shortCalls += Number(attributes['nocode.short_calls']) || 0;
   const index = Math.floor(Math.log(duration) / LOG_BUCKET_RATIO);
   const { calls, longest } = totals.buckets.get(index) ?? { calls: 0, longest: 0 };
   totals.buckets.set(index, { calls: calls + 1, longest: Math.max(longest, duration) });
@@ -54,7 +58,14 @@ export function createStatistics(): Statistics {
 
   function totalsFor(spanName: string): Totals {
     const name = totalsByName.size < MAX_NAMES || totalsByName.has(spanName) ? spanName : OTHER_NAMES;
-    const totals = totalsByName.get(name) ?? { calls: 0, errors: 0, total: 0, own: 0, buckets: new Map() };
+    const totals = totalsByName.get(name) ?? {
+      calls: 0,
+      errors: 0,
+      total: 0,
+      own: 0,
+      shortCalls: 0,
+      buckets: new Map(),
+    };
     totalsByName.set(name, totals);
     return totals;
   }
@@ -76,8 +87,8 @@ export function createStatistics(): Statistics {
     byName: () =>
       [...totalsByName]
         .map(([name, totals]) => {
-          const { calls, errors, total, own } = totals;
-          return { name, calls, errors, total, own, p95: p95Of(totals) };
+          const { calls, errors, total, own, shortCalls } = totals;
+          return { name, calls, errors, total, own, shortCalls, p95: p95Of(totals) };
         })
         .sort((a, b) => b.total - a.total),
   };

@@ -25,7 +25,7 @@ export function compileConfig(
   const redactor = compileRedact(data, duplicates, location);
   if (!redactor) return undefined;
   for (const keys of duplicates) {
-    location.at(...keys).warn(`The key ${quote(String(keys.at(-1)))} stands twice, and the last wins`, 'Remove one.');
+    location.at(...keys).warn(`${quote(String(keys.at(-1)))} is a duplicate key, and the last one wins`, 'Remove one.');
   }
 
   const isArrayForm = Array.isArray(data);

@@ -20,7 +20,7 @@ export function compileRedact(
 ): Redactor | undefined {
   const location = root.startItem('This config is not used, so that no secret leaks.');
   for (const keys of duplicates.filter((path) => path.includes('redact'))) {
-    location.at(...keys).error(`The key ${quote(String(keys.at(-1)))} stands twice`, 'Join the two into one.');
+    location.at(...keys).error(`${quote(String(keys.at(-1)))} is a duplicate key`, 'Merge the two.');
   }
   reportMisplacedRedact(data, [], location);
 

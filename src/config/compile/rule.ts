@@ -2,6 +2,7 @@ import { SpanKind } from '@opentelemetry/api';
 import type { Redactor } from '../../values/redactor';
 import type { FileRuleConfig, StatusConfig } from '../input';
 import type { ConfigLocation } from '../location';
+import { minDurationOverride } from '../min-duration';
 import type { Rule, StatusRule, Target } from '../types';
 import { compileAttribute } from './attribute';
 import type { CompileContext } from './context';
@@ -32,6 +33,7 @@ export function compileRule(
     (attribute, index) => compileAttribute(attribute, location.at('attributes', index), redactor) ?? [],
   );
   checkFileKeys(data, owner, location);
+  const minDurationMs = minDurationOverride ?? data.minDurationMs ?? 0;
   const rule: Rule = {
     ...disabledRule(data, owner, location),
     enabled: data.enabled ?? true,
@@ -47,6 +49,9 @@ export function compileRule(
     requireParent: data.requireParent ?? false,
     currentSpan: data.currentSpan ?? false,
     maxPerSecond: data.maxPerSecond,
+    minDurationMs,
+    backOff: data.backOff ?? (minDurationMs > 0 || data.methodName.split('.').includes('**')),
+    newTrace: data.newTrace ?? false,
     metrics: compileMetrics(data, attributes, location.at('metrics'), context),
   };
   return location.hasError() ? disabledFallback(data, owner, location) : rule;
@@ -74,6 +79,9 @@ function disabledRule(
     requireParent: false,
     currentSpan: false,
     maxPerSecond: undefined,
+    minDurationMs: 0,
+    backOff: false,
+    newTrace: false,
     metrics: undefined,
   };
 }

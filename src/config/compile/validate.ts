@@ -96,7 +96,7 @@ function describeError(error: SchemaError, showsValues: boolean): [what: string,
   const choices = alternativeKeys(error);
   if (choices.length === 0) return [`${describeValue(data, showsValues)} is not valid here`, remedy];
   const given = choices.filter((key) => key in (data as object)).map(quote);
-  return [given.length > 0 ? `${given.join(' and ')} rule each other out` : 'A key is missing', remedy];
+  return [given.length > 0 ? `${given.join(' and ')} cannot be used together` : 'A key is missing', remedy];
 }
 
 function describeExpected(schema: Schema): string {

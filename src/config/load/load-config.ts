@@ -63,6 +63,6 @@ function collectProblems(label: string, compile: (location: ConfigLocation) => C
 function truncateProblems(problems: Problem[], label: string): Problem[] {
   const ranked = ['error', 'warning', 'note'].flatMap((level) => problems.filter((problem) => problem.level === level));
   const rest = ranked.splice(MAX_PROBLEMS);
-  const message = `There are ${rest.length} more problems (${label}). Mend these first to see them.`;
+  const message = `There are ${rest.length} more problems (${label}). Fix these first to see them.`;
   return [...ranked, { level: (rest[0] as Problem).level, place: '', message }];
 }

@@ -1,1 +1,0 @@
-export { coloursFor } from './output';

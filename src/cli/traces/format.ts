@@ -1,1 +1,0 @@
-export { pluralize as counted } from '../format';

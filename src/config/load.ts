@@ -1,1 +1,0 @@
-export { configFromData, loadConfig } from './load/load-config';

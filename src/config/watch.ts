@@ -1,1 +1,0 @@
-export { watchConfig } from './load/watch-config';

@@ -1,1 +1,0 @@
-export { contextAttributes } from './object-attributes';

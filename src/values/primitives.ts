@@ -1,1 +1,0 @@
-export { primitiveAttributes as primitiveEntries } from './object-attributes';

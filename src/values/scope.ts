@@ -1,1 +1,0 @@
-export type { CallScope as Scope } from './readers';
