@@ -122,7 +122,7 @@ export interface ErrorsConfig {
 }
 
 export interface RedactConfig {
-  /** Patterns for attribute keys and for property names inside `json` values. */
+  /** Patterns for attribute keys, URL parameters, and the names and paths of properties inside `json` values. */
   keys?: readonly string[];
   /** Regular expressions, matched in every string. */
   patterns?: readonly string[];

@@ -13,6 +13,8 @@ export interface Config {
   readonly errors: ErrorSettings;
   readonly redactor: Redactor;
   readonly watch: boolean;
+  /** Whether the config was written with no definition, no library and no `errors`. */
+  readonly isEmpty: boolean;
 }
 
 /** One entry of `libraries`. No two have the same name. */

@@ -1,7 +1,9 @@
-import { format } from 'node:util';
+import { formatWithOptions } from 'node:util';
 import { factsOf, isError } from '../trace/error-facts';
 import type { Session } from '../trace/session';
 import { wrapMethod } from '../platform/patch';
+import { type Redactor, SEARCH_MARGIN } from '../values/redactor';
+import { redactPrinted } from '../values/secrets-in-text';
 import { recordError } from './error-spans';
 import type { Report } from './on-error';
 
@@ -16,11 +18,14 @@ function headingOf(error: Error): string {
   return message === '' ? type : `${type}: ${message}`;
 }
 
-function reportOfArguments(args: unknown[]): Report {
+function reportOfArguments(args: unknown[], redactor: Redactor): Report {
   const error = args.find(isError);
   const parts = args.map((arg) => (isError(arg) ? headingOf(arg) : arg));
+  // By default, inspect cuts a string within the length limit, and a pattern would miss a secret that crosses the cut.
+  const options = { colors: false, maxStringLength: redactor.limit + SEARCH_MARGIN };
   // A percent sign in the heading of an error is no placeholder.
-  const message = isError(args[0]) ? format('%s', ...parts) : format(...parts);
+  const printed = formatWithOptions(options, ...(isError(args[0]) ? ['%s', ...parts] : parts));
+  const message = redactPrinted(redactor.searchablePart(printed), '', redactor.names);
   const facts = error === undefined ? { type: 'String', stack: undefined } : factsOf(error);
   return { error: error ?? message, facts: { ...facts, message }, context: undefined };
 }
@@ -35,7 +40,7 @@ export function watchConsole(activeSession: () => Session | undefined): void {
           const result = Reflect.apply(print, this, args);
           const session = activeSession();
           if (session?.config.errors.console && !isFromNode(args)) {
-            recordError(session, 'console.error', () => reportOfArguments(args));
+            recordError(session, 'console.error', () => reportOfArguments(args, session.config.redactor));
           }
           return result;
         },

@@ -53,7 +53,7 @@ export function createAttributeReader(
   redactor: Redactor,
 ): Reader<AttributeValue> {
   const convert =
-    type === 'json' ? (value: unknown) => toJson(value, redactor) : type ? CONVERSIONS[type] : toAttributeValue;
+    type === 'json' ? (value: unknown) => toJson(value, key, redactor) : type ? CONVERSIONS[type] : toAttributeValue;
   return createReader(source, (raw) => {
     const value = convert(raw);
     return value === undefined ? undefined : redactor.attribute(key, value);

@@ -22,6 +22,20 @@ async function check(config, files = FILES) {
 }
 
 describe.concurrent('check', () => {
+  test.for([[[]], [{ watch: true }], [{ Instrumentations: rulesFor('src/tax.js', 'rate') }]])(
+    'fails on %j, which traces nothing',
+    async ([config]) => {
+      const { exit, problems } = await check(config);
+      expect([exit, problems.at(-1).message]).toEqual([1, expect.stringContaining('traces nothing')]);
+    },
+  );
+
+  test('passes a config that only asks for error spans, and shows how to spell a mistyped redaction', async () => {
+    const { exit, problems } = await check({ errors: {}, redact: { keys: ['card, ssn'] } });
+    expect(exit).toBe(0);
+    expect(problems).toMatchObject([{ level: 'note', message: expect.stringContaining('Write "card", "ssn".') }]);
+  });
+
   test('lists what each rule matches', async () => {
     expect(await check([{ path: 'src/cart.js', methods: ['Cart.*', 'rate'], exclude: ['*.toJSON'] }])).toEqual({
       ok: true,

@@ -1,6 +1,6 @@
 import { SpanKind } from '@opentelemetry/api';
 import { expect, test } from 'vitest';
-import { configFromData, loadRules, scopeOf } from './load.mjs';
+import { configFromData, loadFile, loadRules, scopeOf } from './load.mjs';
 
 function definitionOf(definition) {
   const { config, problems } = configFromData([definition], 'config');
@@ -116,4 +116,54 @@ test.each([
   ],
 ])('the rule %j compiles to %j', (rule, compiled) => {
   expect(loadRules([rule])).toMatchObject({ rules: [compiled], problems: [] });
+});
+
+test('one definition without a list is a list of one, and settings beside it still apply', () => {
+  const data = { path: 'a.js', methods: ['f'], libraries: ['http'], redact: { keys: ['ssn'] } };
+  const { config, problems } = configFromData(data, 'config');
+  expect(problems).toEqual([]);
+  expect(config.definitions).toMatchObject([{ target: { path: 'a.js' }, rules: [{ methodName: 'f' }] }]);
+  expect([config.libraries, config.redactor.attribute('ssn', 1)]).toMatchObject([[{ name: 'http' }], '[REDACTED]']);
+});
+
+test.each([
+  '$.items[0].id',
+  'items?.[0]?.id',
+  "['items'][0]['id']",
+  '/items/0/id',
+  'args[0].items.0.id',
+  'items.0.id ',
+  '.items. 0..id.',
+])('the attribute path %j is read as meant, and check shows its spelling', (path) => {
+  const { rules, problems } = loadRules([{ methodName: 'f', attributes: [{ key: 'k', argIndex: 0, path }] }]);
+  expect(rules[0].attributes[0].read(scopeOf([{ items: [{ id: 7 }] }]))).toBe(7);
+  expect(problems).toMatchObject([{ level: 'note', message: expect.stringContaining('Write "items.0.id".') }]);
+});
+
+test('a property that is really named $ is still read', () => {
+  const { rules } = loadRules([{ methodName: 'f', attributes: [{ key: 'k', argIndex: 0, path: '$.id' }] }]);
+  expect(rules[0].attributes[0].read(scopeOf([{ $: { id: 'xml' }, id: 'other' }]))).toBe('xml');
+});
+
+test('a YAML constant of type string keeps its spelling, also through aliases and merges', () => {
+  const { config, problems } = loadFile(
+    `- path: a.js
+  methods:
+    - methodName: f
+      attributes:
+        - &text { key: a, value: &version 1.10, type: string }
+        - { key: b, value: *version }
+        - { key: c, value: *version, type: string }
+        - { <<: *text, key: d, value: 00742 }
+        - { key: e, value: [0x1F, True, 1e3, "a\\tb", 12345678901234567890], type: string_array }`,
+    'a.yaml',
+  );
+  expect(problems).toEqual([]);
+  expect(config.definitions[0].rules[0].attributes.map(({ read }) => read(scopeOf([])))).toEqual([
+    '1.10',
+    1.1,
+    '1.10',
+    '00742',
+    ['0x1F', 'True', '1e3', 'a\tb', '12345678901234567890'],
+  ]);
 });

@@ -81,7 +81,8 @@ test.each([
 test.each([
   [{ spanname: 'x' }, '.spanname', /Did you mean "spanName"\? The key is ignored/],
   [{ internal: true }, '.internal', /"files"/],
-  [{ attributes: [{ key: 'k', argIndex: 0, path: 'items[0].id' }] }, '.attributes[0].path', /"items\.0\.id"/],
+  [{ attributes: [{ key: 'k', argIndex: 0, path: 'items[*].id' }] }, '.attributes[0].path', /no wildcard/],
+  [{ attributes: [{ key: 'k', argIndex: 0, path: 'user.getId()' }] }, '.attributes[0].path', /use "expr"/],
   [{ status: [{ http: '1', code: 'ok' }] }, '.status[0].code', /no effect/],
   [counter({ boundaries: [1] }), '.metrics.values[0].boundaries', /counter has no boundaries/],
 ])('the rule with %j works, with a warning', (extra, place, message) => {
@@ -180,9 +181,9 @@ describe('nothing is traced', () => {
   });
 });
 
-test('a pattern written with slashes and flags gets a warning', () => {
-  const { problems } = configFromData({ redact: { patterns: ['/card/i'] } }, 'config');
-  expect(problems).toEqual(one('warning', 'redact.patterns[0]', /slashes/));
+test('an entry of errors.ignore with slashes and flags gets a warning', () => {
+  const { problems } = configFromData({ errors: { ignore: ['/reset/i'] } }, 'config');
+  expect(problems).toEqual(one('warning', 'errors.ignore[0]', /slashes/));
 });
 
 test('a constant may have a key named redact', () => {

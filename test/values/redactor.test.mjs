@@ -7,7 +7,7 @@ import { makeApp, startNode } from '../support/app.mjs';
 const clean = (text, patterns, limit = 12_000) => createRedactor([], patterns, limit).text(text);
 
 test('a listed key hides a value of any type', () => {
-  const redactor = createRedactor(['*.EMAIL', ' ssn '], [], 100);
+  const redactor = createRedactor(['*.EMAIL', 'ssn'], [], 100);
   const values = [
     redactor.attribute('a.b.Email', 'x'),
     redactor.attribute('SSN', 1),

@@ -109,6 +109,10 @@ function checkModules({ libraries, errors }: Config, { targets, where }: Checkin
 }
 
 export function checkConfig(config: Config): Findings {
+  if (config.isEmpty) {
+    const remedy = 'Add a definition to "instrumentations", such as { "path": "src/**/*.js", "methods": ["*"] }.';
+    return problem('error', '', `the config traces nothing (${config.label}). ${remedy}`);
+  }
   const searchDirs = [...new Set([path.dirname(config.file ?? startDirectory), startDirectory])];
   const checking: Checking = {
     targets: makeTargets(config.definitions, searchDirs),

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { DefinitionConfig, ErrorsConfig, ObjectConfig } from '../input';
+import type { ErrorsConfig, ObjectConfig } from '../input';
 import { type ConfigLocation, type PathSegment, quote } from '../location';
 import { copyPlainData, isRecord } from '../raw-config';
 import { startDirectory } from '../start-directory';
@@ -10,6 +10,9 @@ import { compileRegExp } from './expression';
 import { compileLibraries } from './libraries';
 import { compileRedact } from './redact';
 import { type ItemKind, validate } from './validate';
+
+const DEFINITION_KEYS = ['moduleName', 'path', 'absolutePath', 'methods', 'mainModuleMethods', 'files'];
+const SETTING_KEYS = ['$schema', 'libraries', 'errors', 'redact', 'watch', 'sdk'];
 
 /** Compiles the user's config, in array or object form, into a `Config`. */
 export function compileConfig(
@@ -28,8 +31,7 @@ export function compileConfig(
     location.at(...keys).warn(`${quote(String(keys.at(-1)))} is a duplicate key, and the last one wins`, 'Remove one.');
   }
 
-  const isArrayForm = Array.isArray(data);
-  const config: ObjectConfig = isArrayForm ? { instrumentations: data as DefinitionConfig[] } : data;
+  const config = toObjectForm(data);
   validate('config', config, location);
   const folder = origin.file === undefined ? startDirectory : path.dirname(origin.file);
   const context: CompileContext = {
@@ -37,7 +39,7 @@ export function compileConfig(
     baseDirectories: [...new Set([folder, startDirectory])],
     instruments: new Map(),
   };
-  const listLocation = isArrayForm ? location : location.at('instrumentations');
+  const listLocation = config === data ? location.at('instrumentations') : location;
   return {
     ...origin,
     definitions: (validSetting('list', config.instrumentations, listLocation) ?? []).flatMap(
@@ -49,8 +51,23 @@ export function compileConfig(
     ),
     errors: compileErrors(config.errors, folder, location.at('errors')),
     redactor,
+    isEmpty: !config.instrumentations?.length && !config.libraries?.length && config.errors === undefined,
     watch: validSetting('flag', config.watch, location.at('watch')) ?? false,
   };
+}
+
+/** Whether `data` is one definition without a list around it. */
+function isSingleDefinition(data: object): data is Record<string, unknown> {
+  return DEFINITION_KEYS.some((key) => key in data) && !('instrumentations' in data);
+}
+
+/** Converts the array form, and a single definition with any settings beside it, to the object form. */
+function toObjectForm(data: object): ObjectConfig {
+  if (Array.isArray(data)) return { instrumentations: data };
+  if (!isSingleDefinition(data)) return data;
+  const pick = (areSettings: boolean): object =>
+    Object.fromEntries(Object.entries(data).filter(([key]) => SETTING_KEYS.includes(key) === areSettings));
+  return { ...pick(true), instrumentations: [pick(false)] };
 }
 
 /** Returns `value` if it is valid. An invalid setting is ignored without affecting the others. */

@@ -50,17 +50,25 @@ function excerpt(text: string, position: number): string {
   return `${start > 0 ? '…' : ''}${text.slice(start, position)}»${text.slice(position, end)}${end < text.length ? '…' : ''}`;
 }
 
-/** Compiles a regular expression, or reports the error. Messages never quote it, because it may contain a secret. */
-export function compileRegExp(source: string, location: ConfigLocation): RegExp | undefined {
+/** Throws if `source` is invalid. */
+export function createRegExp(source: string, flags = ''): RegExp {
+  // `\p{…}` and `\u{…}` need the u flag. It is not always set, because it rejects common escapes such as `\-`.
+  return new RegExp(source, /\\[pPu]\{/.test(source) ? `${flags}u` : flags);
+}
+
+/** Reports characters that only a mistake puts into a regular expression, and returns whether there are none. */
+export function checkRegExpText(source: string, location: ConfigLocation): boolean {
   if (source.includes('\b')) {
-    return location.error(
-      'The regular expression holds a backspace',
-      'For a word boundary, write \\\\b in double quotes.',
-    );
-  }
-  if (source.includes(REPLACEMENT_CHARACTER)) {
-    return location.error('The regular expression holds a character that cannot be read', 'Save the file as UTF-8.');
-  }
+    location.error('The regular expression contains a backspace', 'For a word boundary, write \\\\b in double quotes.');
+  } else if (source.includes(REPLACEMENT_CHARACTER)) {
+    location.error('The regular expression contains a character that cannot be read', 'Save the file as UTF-8.');
+  } else return true;
+  return false;
+}
+
+/** Compiles a regular expression, or reports the error. Errors never quote it, because it may contain a secret. */
+export function compileRegExp(source: string, location: ConfigLocation): RegExp | undefined {
+  if (!checkRegExpText(source, location)) return undefined;
   const literalSyntax = /^\/.+\/([gimsu]*)$/.exec(source);
   // Without flags, `/a/` may be meant as a URL path, so it gets only a note.
   if (literalSyntax) {
@@ -68,8 +76,7 @@ export function compileRegExp(source: string, location: ConfigLocation): RegExp 
     location[literalSyntax[1] ? 'warn' : 'note'](what, 'Write it without slashes and flags, unless that is meant.');
   }
   try {
-    // `\p{…}` and `\u{…}` need the u flag. It is not always set, because it rejects common escapes such as `\-`.
-    return new RegExp(source, /\\[pPu]\{/.test(source) ? 'u' : '');
+    return createRegExp(source);
   } catch (error) {
     const reason = (error as Error).message.split(': ').at(-1)?.toLowerCase();
     return location.error(`The regular expression is not valid: ${reason}`, "Use JavaScript's syntax, without flags.");

@@ -1,14 +1,17 @@
 // A bundle of its own, so that a JSON config does not pay for the YAML library.
 import {
+  type Alias,
   Composer,
   type CST,
   type Document,
   type ErrorCode,
+  isAlias,
   isMap,
   isScalar,
   isSeq,
   Lexer,
   LineCounter,
+  Pair,
   Parser,
   visit,
 } from 'yaml';
@@ -55,10 +58,14 @@ function parseDocument(text: string): ParseResult {
   const [document, second] = documents.filter(({ contents }) => contents && !(isScalar(contents) && !contents.source));
   if (!document) return { data: undefined, duplicates: [] };
   if (second) return syntaxError('a second document', second.range[0], 'Join the documents into one.');
-  const alias = firstUnknownAlias(document);
-  if (alias !== undefined) return syntaxError('an alias without an anchor', alias);
+  const aliases = resolveAliases(document);
+  // An unquoted wildcard such as `*.save` reads as an alias.
+  const [unknown] = [...aliases].find(([, target]) => !target) ?? [];
+  if (unknown) return syntaxError('an alias without an anchor', unknown.range?.[0] ?? 0);
   try {
-    return { data: document.toJS({ maxAliasCount: 10_000 }), duplicates: findDuplicateKeys(document.contents, []) };
+    const duplicates = findDuplicateKeys(document.contents, []);
+    keepSpellingOfStrings(document, aliases);
+    return { data: document.toJS({ maxAliasCount: 10_000 }), duplicates };
   } catch {
     return { what: 'The aliases in the config cannot be expanded', remedy: 'Use fewer, and merge only maps with <<.' };
   }
@@ -77,17 +84,51 @@ function tokenize(text: string, lines: LineCounter): CST.Token[] | undefined {
   return [...tokens, ...parser.end()];
 }
 
-/** An unquoted wildcard such as `*.save` reads as an alias. */
-function firstUnknownAlias(document: Document): number | undefined {
-  const anchors = new Set<string | undefined>();
-  let offset: number | undefined;
+/** The node of each alias. The library's own `resolve` walks the whole document for each one. */
+function resolveAliases(document: Document): Map<Alias, unknown> {
+  const anchors = new Map<string | undefined, unknown>();
+  const aliases = new Map<Alias, unknown>();
   visit(document, {
-    Value: (_, node) => void anchors.add(node.anchor),
-    Alias(_, node) {
-      if (!anchors.has(node.source)) offset ??= node.range?.[0];
+    Value: (_, node) => void anchors.set(node.anchor, node),
+    Alias: (_, node) => void aliases.set(node, anchors.get(node.source)),
+  });
+  return aliases;
+}
+
+/** The merge key `<<` is parsed as a symbol. */
+const isMergeKey = (key: unknown): boolean => isScalar(key) && typeof key.value === 'symbol';
+
+/** YAML reads `1.10` and `00742` as numbers. As the `value` of an attribute of type `string`, they stay as written. */
+function keepSpellingOfStrings(document: Document, aliases: ReadonlyMap<Alias, unknown>): void {
+  const resolve = (node: unknown): unknown => (isAlias(node) ? aliases.get(node) : node);
+
+  function lookUp(item: unknown, key: string, seen = new Set<unknown>()): unknown {
+    const node = resolve(item);
+    if (seen.has(node)) return undefined;
+    seen.add(node);
+    if (isSeq(node)) return node.items.map((merged) => lookUp(merged, key, seen)).find(Boolean);
+    if (!isMap(node)) return undefined;
+    const own = node.items.findLast((pair) => isScalar(pair.key) && pair.key.value === key);
+    if (own) return resolve(own.value);
+    return node.items.map((pair) => isMergeKey(pair.key) && lookUp(pair.value, key, seen)).find(Boolean);
+  }
+
+  function spellingOf(item: unknown): string | undefined {
+    const node = resolve(item);
+    return isScalar(node) && node.value !== null ? node.source : undefined;
+  }
+
+  const changes: Array<() => void> = [];
+  visit(document, {
+    Map(_, attribute) {
+      const type = spellingOf(lookUp(attribute, 'type'));
+      const value = type?.startsWith('string') && lookUp(attribute, 'key') && lookUp(attribute, 'value');
+      const spelling = isSeq(value) ? value.items.map(spellingOf) : spellingOf(value);
+      // The last pair wins. The first one stays, because it may have an anchor.
+      if (![spelling].flat().includes(undefined)) changes.push(() => attribute.items.push(new Pair('value', spelling)));
     },
   });
-  return offset;
+  for (const change of changes) change();
 }
 
 function findDuplicateKeys(node: unknown, path: PathSegment[]): PathSegment[][] {
@@ -97,9 +138,7 @@ function findDuplicateKeys(node: unknown, path: PathSegment[]): PathSegment[][] 
   return node.items.flatMap(({ key, value }) => {
     const name = String(key);
     const inner = findDuplicateKeys(value, [...path, name]);
-    // The merge key `<<` is parsed as a symbol, and may be repeated.
-    const isMerge = isScalar(key) && typeof key.value === 'symbol';
-    if (seen.has(name) && !isMerge) return [[...path, name], ...inner];
+    if (seen.has(name) && !isMergeKey(key)) return [[...path, name], ...inner];
     seen.add(name);
     return inner;
   });

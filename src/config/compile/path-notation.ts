@@ -1,0 +1,14 @@
+/**
+ * The dotted path that `text` stands for, if it is written as JavaScript, JSONPath or a JSON Pointer, or has stray
+ * spaces or dots: `$.user?.items[0]` is `user.items.0`.
+ */
+export function toDottedPath(text: string): string {
+  const path = text.trim();
+  return (path.startsWith('/') ? path.replaceAll('/', '.') : path)
+    .replace(/^\$(?=[.[]|$)/, '')
+    .replace(/\[\s*(['"]?)([^[\]'"]*)\1\s*\]/g, '.$2')
+    .split(/[?!]?\./)
+    .map((segment) => segment.trim())
+    .filter(Boolean)
+    .join('.');
+}
