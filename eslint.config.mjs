@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import local from './scripts/eslint-rules.mjs';
 
 /** From the top down. A folder may import only from itself and from the layers below its own. */
 const LAYERS = [['cli'], ['engine'], ['hooks', 'errors', 'sdk'], ['call', 'source'], ['config'], ['values'], ['base']];
@@ -32,4 +33,11 @@ export default typescript.config(
     },
   },
   ...importsRunOneWay,
+  { files: ['src/**/*.ts'], plugins: { local }, rules: { 'local/no-import-cycles': 'error' } },
+  {
+    files: ['src/**/*.ts'],
+    // The command line and the export thread share no globals with the app.
+    ignores: ['src/platform/', 'src/cli/', 'src/sdk/export/thread/'].map((folder) => `${folder}**`),
+    rules: { 'local/no-process-writes': 'error' },
+  },
 );

@@ -25,7 +25,7 @@ describe.concurrent.for(WAYS)('functions of $way', ({ appWith }) => {
       for (const [name, fn] of Object.entries(lib)) {
         console.log(name, fn, String(fn), Object.prototype.toString.call(fn), fn.constructor.name, canConstruct(fn));
         for (const key of Reflect.ownKeys(fn).sort()) console.log(key, Object.getOwnPropertyDescriptor(fn, key));
-        console.log(types.isAsyncFunction(fn), types.isGeneratorFunction(fn), types.isProxy(fn), 'prototype' in fn);
+        console.log(types.isAsyncFunction(fn), types.isGeneratorFunction(fn), 'prototype' in fn);
         console.log(fn.prototype?.constructor === fn, Object.keys(fn), Object.isExtensible(fn));
         fn(1);
       }

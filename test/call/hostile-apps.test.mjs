@@ -15,7 +15,7 @@ describe.concurrent.for(WAYS)('a full stack in $way', ({ appWith }) => {
       lib.declared().catch((error) => console.log(error.name));
       lib.outer(); lib.atTheBrink('again');`;
     const rule = { methodName: '*', attributes: [{ key: 'mark', argIndex: 0 }] };
-    const run = await runQuietly(appWith(lib, app, [rule]));
+    const run = await runQuietly({ ...appWith(lib, app, [rule]), stderrDiffers: true });
     expect([run.span('outer').parentId, run.span('inner').parent]).toEqual([undefined, 'outer']);
     expect(named(run, 'atTheBrink').filter(({ attributes }) => attributes.mark)).toHaveLength(1);
     expect(new Set(named(run, 'plain').map(({ attributes }) => attributes['error.type']))).toEqual(

@@ -101,7 +101,7 @@ describe.concurrent.for(WAYS)('promises of $way', ({ appWith }) => {
       queueMicrotask(count);
       lib.plain().then(() => console.log('plain', ticks));
       lib.declared().then(() => console.error('declared', ticks));`;
-    const run = await runQuietly(appWith(lib, app, ['plain', 'declared']));
+    const run = await runQuietly({ ...appWith(lib, app, ['plain', 'declared']), stderrDiffers: true });
     expect(run.stderr).toMatch(/^declared [23]\n$/);
   });
 });

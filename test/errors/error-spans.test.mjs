@@ -165,7 +165,7 @@ describe.concurrent('onError', () => {
       const error = Object.assign(new Declined('order 17'), { code: 'E1', splunkContext: { user: 'ann' } }), context = {};
       for (let i = 0; i < 150; i++) reportError(new Error('drop'));
       reportError(error, context); console.log(error.message, error.splunkContext, context);`;
-    const run = await runHook(hook, source);
+    const run = await runHook(hook, source, { stderrDiffers: true });
     expect(run.spans).toMatchObject([
       { message: 'order N', attributes: { 'error.object': 'Declined', user: 'nobody', code: 'E1' } },
     ]);

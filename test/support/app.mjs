@@ -66,13 +66,25 @@ export async function runApp({ files, config, dir = makeApp(files, config), args
   }
 }
 
-/** As `runApp`, and asserts that the app prints and exits as it does without the preload. */
+/** Standard error without our warnings, and without what the limits let differ: stack frames and a crash's quoted line. */
+const comparable = (stderr) =>
+  stderr
+    .replace(/^otel-nocode: .*\n/gm, '')
+    .replace(/^\n?\S.*:\d+\n.*\n[ \t]*\^*\n\n?/gm, '')
+    .replace(/\n +(at .*?|\.\.\. \d+ lines matching cause stack trace \.\.\.)( \{|,)?$/gm, '$2')
+    .replace(/^\(node:\d+\)|\(rejection id: \d+\)/gm, '');
+
+/**
+ * As `runApp`, and asserts that the app prints, on both streams, and exits as it does without the preload.
+ * `stderrDiffers` leaves standard error out of that.
+ */
 export async function runUnchanged(options) {
   const dir = options.dir ?? makeApp(options.files, options.config);
   const bare = await runApp({ ...options, dir, preload: [], receiver: undefined });
   const traced = await runApp({ ...options, dir });
+  const outcomeOf = ({ stdout, stderr, exit }) => ({ stdout, stderr: options.stderrDiffers || comparable(stderr), exit });
   expect(bare.exit, bare.stderr).toBe(options.exit ?? 0);
-  expect({ stdout: traced.stdout, exit: traced.exit }, traced.stderr).toEqual({ stdout: bare.stdout, exit: bare.exit });
+  expect(outcomeOf(traced), traced.stderr).toEqual(outcomeOf(bare));
   return traced;
 }
 

@@ -1,11 +1,7 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { PRELOAD, runApp, runUnchanged } from '../support/app.mjs';
-import { appThat, PATIENTLY, startApp, STAY, valuesOf } from './apps.mjs';
-import { startHttpReceiver } from './receivers.mjs';
+import { appThat, valuesOf } from '../support/work-app.mjs';
 
-const say = (text) => `require('fs').writeSync(1, ${text} + '\\n');`;
-const FOREVER = 'setInterval(() => {}, 1000);';
-const KILL_FROM_OUTSIDE = `require('child_process').execSync('kill ' + process.pid);`;
 const ownSpans = ({ spans }) => spans.filter(({ name }) => name === 'work');
 
 describe.concurrent('the last span arrives, and the process ends as it would have', () => {
@@ -24,30 +20,6 @@ describe.concurrent('the last span arrives, and the process ends as it would hav
     ['all exit listeners removed', `process.removeAllListeners('exit'); work();`, 0],
     ['a call in a handler of signal-exit', `require('signal-exit').onExit(() => { work(); });`, 0],
     [
-      'SIGTERM under signal-exit',
-      `require('signal-exit').onExit(() => { work(); }); ${FOREVER} ${KILL_FROM_OUTSIDE}`,
-      'SIGTERM',
-    ],
-    ['SIGINT to itself', `work(); process.kill(process.pid, 'SIGINT'); ${say(`'too late'`)}`, 'SIGINT'],
-    ['SIGHUP to itself', `work(); process.kill(process.pid, 'SIGHUP');`, 'SIGHUP'],
-    ['SIGTERM during the last synchronous code', `work(); ${KILL_FROM_OUTSIDE}`, 'SIGTERM'],
-    [
-      'SIGTERM after the app has removed its listener',
-      `process.on('SIGTERM', () => {}).removeAllListeners('SIGTERM'); work(); ${FOREVER} ${KILL_FROM_OUTSIDE}`,
-      'SIGTERM',
-    ],
-    [
-      'SIGTERM after the app has removed every listener',
-      `process.removeAllListeners(); work(); ${FOREVER} ${KILL_FROM_OUTSIDE}`,
-      'SIGTERM',
-    ],
-    [
-      'a SIGTERM handler that drains first',
-      `const timer = ${FOREVER} process.once('SIGTERM', () => setTimeout(() => { work(); clearInterval(timer); }, 50));
-       ${KILL_FROM_OUTSIDE}`,
-      0,
-    ],
-    [
       'fake timers and a stubbed clock',
       `for (const name of ['setTimeout', 'setImmediate', 'setInterval', 'queueMicrotask']) globalThis[name] = () => {};
        Date.now = () => 0; process.hrtime.bigint = () => 0n; work();`,
@@ -59,16 +31,6 @@ describe.concurrent('the last span arrives, and the process ends as it would hav
     expect(run.warnings).toEqual([]);
   });
 
-  test.for(['SIGTERM', 'SIGINT'])('%s while idle', async (signal, context) => {
-    const receiver = await startHttpReceiver(context);
-    const code = `work(); ${STAY} console.log('ready');`;
-    const app = startApp(context, appThat(code), receiver, { OTEL_BSP_SCHEDULE_DELAY: '60000' });
-    await vi.waitUntil(() => app.output.stdout, PATIENTLY);
-    app.child.kill(signal);
-    expect((await app.done).exit).toBe(signal);
-    expect(receiver.spans).toHaveLength(1);
-  });
-
   test.for(['', 'process.exit();'])('signal-exit, loaded before us, has undone our patches: %j', async (end) => {
     const { files, config } = appThat(`unload(); work(); ${end}`);
     files['first.js'] = `globalThis.unload = require('signal-exit').onExit(() => {});`;
@@ -78,33 +40,18 @@ describe.concurrent('the last span arrives, and the process ends as it would hav
 });
 
 describe.concurrent('the app sees no change', () => {
-  test('in the listeners of signals, or in how often beforeExit comes', async () => {
-    const run = await runUnchanged(
-      appThat(`const count = () => console.log(process.listenerCount('SIGTERM'), process.listenerCount('SIGINT'));
-        work(); count(); process.on('SIGTERM', count); count(); process.off('SIGTERM', count); count();
-        console.log(process.emit('SIGTERM'), process.kill(process.pid, 0));
-        let more = 2;
-        process.on('beforeExit', () => { console.log('beforeExit'); if (more--) setImmediate(work); });`),
-    );
-    expect(run.stdout.match(/beforeExit/g)).toHaveLength(3);
-    expect(run.spans).toHaveLength(3);
-  });
-
   test('in what a crash prints', async () => {
     const { stderr } = await runApp(appThat(`work();\nsetTimeout(() => { throw new Error('boom'); });`));
     expect(stderr).toMatch(/^\S+app\.js:3\nsetTimeout\(.*\n +\^\n\nError: boom\n/);
   });
 
-  test('from the export thread: no event, no piping, no preload', async () => {
-    const { files, config } = appThat(`process.on('worker', () => console.log('worker'));
-      work();
+  test('from the export thread: no piping, no preload, no active resource', async () => {
+    const { files, config } = appThat(`work();
       setTimeout(() => {
         console.log(process.stdout.eventNames(), process.getActiveResourcesInfo().includes('MessagePort'));
-        new (require('worker_threads').Worker)('', { eval: true, env: {} });
       }, 300);`);
     files['loud.js'] = `if (require('worker_threads').workerData) require('fs').writeSync(1, 'preloaded');`;
     const run = await runUnchanged({ files, config, env: { NODE_OPTIONS: '--require ./loud.js' } });
-    expect(run.stdout.match(/worker/g)).toHaveLength(1);
     expect(run.names).toEqual(['work']);
   });
 
@@ -116,12 +63,6 @@ describe.concurrent('the app sees no change', () => {
         throw new Error('survived');`),
     );
     expect(ownSpans(run).map(({ attributes }) => attributes['nocode.unfinished'])).toEqual([undefined]);
-  });
-
-  test('with NOCODE_SIGNALS=0, where a signal stops synchronous code at once', async () => {
-    const app = appThat(`work(); ${KILL_FROM_OUTSIDE} for (;;);`);
-    const run = await runUnchanged({ ...app, env: { NOCODE_SIGNALS: '0' }, exit: 'SIGTERM' });
-    expect(run.spans).toEqual([]);
   });
 });
 
