@@ -1,9 +1,10 @@
 import { runLastTasks } from '../base/last-tasks';
 import { untraced } from '../base/own-work';
-import type { Telemetry } from '../call/telemetry';
+import type { Telemetry } from '../trace/telemetry';
+import type { LibraryEntry } from '../config/types';
 import { flushOnExit } from '../platform/exit';
 import type { Redactor } from '../values/redactor';
-import { openOutbox } from './export/client';
+import { createExportClient } from './export/client';
 import { muteSplunkLoader } from './libraries/splunk-loader';
 import { createProvider } from './provider/provider';
 import { shareGlobal } from './provider/share-global';
@@ -14,7 +15,7 @@ export { joinTelemetry } from './join';
 interface Options {
   /** A function, because an edit of the config replaces it. */
   readonly redactor: () => Redactor;
-  readonly libraries: readonly string[];
+  readonly libraries: readonly LibraryEntry[];
   readonly hasMetrics: boolean;
   readonly configFile: string | undefined;
 }
@@ -24,10 +25,10 @@ export function provideTelemetry({ redactor, libraries, hasMetrics, configFile }
   const { activate, releaseSignals } = flushOnExit(() => {
     runLastTasks();
     provider.endOpenSpans();
-    outbox.flush();
+    exportClient.flush();
   });
-  const outbox = openOutbox({ hasMetrics, onMeasurement: activate });
-  const provider = createProvider(outbox, redactor, activate);
+  const exportClient = createExportClient({ hasMetrics, onMeasurement: activate });
+  const provider = createProvider(exportClient, redactor, activate);
 
   const shared = shareGlobal(provider, { hasLibraries: libraries.length > 0 }, (app) => {
     const keepsMetrics = hasMetrics && !app.metrics;
@@ -42,6 +43,6 @@ export function provideTelemetry({ redactor, libraries, hasMetrics, configFile }
   const { app } = shared;
   return routeTelemetry(
     { tracerProvider: () => app.trace, meterProvider: () => app.metrics, contextManager: shared.contextManager },
-    { startSpan: provider.startTracedCall, recorder: outbox.recorder },
+    { startSpan: provider.startTracedCall, recorder: exportClient.recorder },
   );
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { countsOf, runQuietly } from '../call/apps.mjs';
+import { countsOf, runQuietly } from '../trace/apps.mjs';
 import { rulesFor, runUnchanged } from '../support/app.mjs';
 
 const REPORT = "const { reportError } = require('otel-nocode');";
@@ -148,8 +148,9 @@ describe.concurrent('console.error and reportError', () => {
 });
 
 describe.concurrent('onError', () => {
-  const runHook = (hook, source) =>
+  const runHook = (hook, source, more) =>
     runUnchanged({
+      ...more,
       files: { 'hook.cjs': hook, 'app.js': `${REPORT} ${source}` },
       config: { errors: { onError: './hook.cjs', console: true } },
     });

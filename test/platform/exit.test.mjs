@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { PRELOAD, runApp, runUnchanged } from '../support/app.mjs';
-import { appThat, valuesOf } from '../support/work-app.mjs';
+import { appThat, valuesOf } from '../sdk/export/apps.mjs';
 
 const ownSpans = ({ spans }) => spans.filter(({ name }) => name === 'work');
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { runUnchanged } from '../support/app.mjs';
-import { appThat, signalled } from '../support/work-app.mjs';
+import { appThat } from '../sdk/export/apps.mjs';
+import { runUnchanged, signalled } from '../support/app.mjs';
 
 const say = (text) => `require('fs').writeSync(1, '${text}');`;
 const FOREVER = 'setInterval(() => {}, 1000);';

@@ -90,3 +90,6 @@ export async function runUnchanged(options) {
 
 /** A config with these rules for one of the app's files. */
 export const rulesFor = (file, ...methods) => [{ path: file, methods }];
+
+/** Code by which another process sends the app a signal, while the app waits for that process. */
+export const signalled = (signal) => `require('child_process').execSync('kill -${signal.slice(3)} ' + process.pid);`;

@@ -1,5 +1,5 @@
 import type { Attributes, Link, SpanKind, SpanStatus } from '@opentelemetry/api';
-import type { Recorder } from '../../call/telemetry';
+import type { Recorder } from '../../trace/telemetry';
 import type { Instrument } from '../../config/types';
 import type { Batch } from './batch-buffer';
 import { type BatchWriter, BatchReader } from './batch-codec';
@@ -59,7 +59,7 @@ export interface FinishedSpan {
 }
 
 /** The app thread's end of the export thread. None of it throws. */
-export interface Outbox {
+export interface ExportClient {
   send(span: FinishedSpan): void;
   recorder(instrument: Instrument): Recorder;
   /** Blocks until what was sent is delivered, or the time allowed at exit is up. */
