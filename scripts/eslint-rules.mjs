@@ -29,8 +29,10 @@ const noProcessWrites = {
 
     function isShared(node) {
       if (node?.type === 'Identifier') return isSharedVariable(node);
-      if (node?.type === 'MemberExpression') return isShared(node.object);
-      if (node?.type !== 'CallExpression') return /^(TS\w+|Chain)Expression$/.test(node?.type) && isShared(node.expression);
+      // What a module in `require.cache` exports is not Node's.
+      if (node?.type === 'MemberExpression') return node.property.name !== 'exports' && isShared(node.object);
+      if (node?.type !== 'CallExpression')
+        return /^(TS\w+|Chain)Expression$/.test(node?.type) && isShared(node.expression);
       const [callee, [first]] = [sourceCode.getText(node.callee), node.arguments];
       if (/^(require|process\.getBuiltinModule)$/.test(callee)) return isBuiltin(String(first?.value));
       return READS_FIRST_ARGUMENT.test(callee) && isShared(first);

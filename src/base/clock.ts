@@ -2,7 +2,7 @@
 const { hrtime } = process;
 
 /** Milliseconds on the monotonic clock. */
-export function steadyTime(): number {
+export function monotonicTime(): number {
   const time = hrtime();
   return time[0] * 1e3 + time[1] / 1e6;
 }

@@ -2,7 +2,8 @@
 import path from 'node:path';
 import timers from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
-import { beforeLastExport } from '../base/last-tasks';
+import { beforeExitFlush } from '../platform/exit';
+import { addExitListener } from '../platform/process-events';
 import { untraced } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import { openFiles } from '../bind/open-file';
@@ -106,6 +107,6 @@ export function scheduleUnmatchedReport(catchUp: () => void): void {
   if (timer) return void timer.refresh();
   const run = (): void => untraced(() => reportIfChanged(catchUp));
   timer = setTimeout(run, WAIT_MS).unref();
-  beforeLastExport(run);
-  process.on('exit', run);
+  beforeExitFlush(run);
+  addExitListener(run);
 }

@@ -1,16 +1,5 @@
 import { ENGINE_KEY } from '../platform/engine-key';
-import type { Providers } from '../sdk/join';
-
-/** A file, or a config given as data. */
-export type ConfigSource = { readonly file: string } | { readonly data: unknown };
-
-/** What copies of this package, of any version, may ask of the one that came first. None of it throws. */
-export interface Engine {
-  preload(file: string): void;
-  /** Returns the function that enables and disables an instrumentation's session. It starts disabled. */
-  attach(source: ConfigSource, providers: Providers): (isOn: boolean) => void;
-  reportError(error: unknown, context: unknown): void;
-}
+import type { Engine } from './engine.entry';
 
 export const runningEngine = (): Engine | undefined => Reflect.get(process, ENGINE_KEY) as Engine | undefined;
 

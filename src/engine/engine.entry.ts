@@ -1,4 +1,4 @@
-import { guarded } from '../base/guarded';
+import { guarded } from '../base/own-work';
 import { warn } from '../base/warn';
 import type { Session } from '../trace/session';
 import { configFromData, loadConfig } from '../config/load/load-config';
@@ -8,8 +8,18 @@ import { loadOnError } from '../errors/on-error';
 import { patch } from '../platform/patch';
 import type { Providers } from '../sdk/join';
 import { joinTelemetry, provideTelemetry } from '../sdk/telemetry';
-import type { ConfigSource, Engine } from './engine-slot';
 import { firstSession, reportProblems, startSession, stopSession } from './sessions';
+
+/** A file, or a config given as data. */
+export type ConfigSource = { readonly file: string } | { readonly data: unknown };
+
+/** What copies of this package, of any version, may ask of the one that came first. None of it throws. */
+export interface Engine {
+  preload(file: string): void;
+  /** Returns the function that enables and disables an instrumentation's session. It starts disabled. */
+  attach(source: ConfigSource, providers: Providers): (isOn: boolean) => void;
+  reportError(error: unknown, context: unknown): void;
+}
 
 let isPreloaded = false;
 

@@ -4,7 +4,8 @@ import type { Instrumentation, InstrumentationConfig } from '@opentelemetry/inst
 import { findConfigFile } from '../config/find';
 import type { NoCodeConfig } from '../config/input';
 import type { Providers } from '../sdk/join';
-import { type ConfigSource, isSdkDisabled, getEngine } from './engine-slot';
+import { getEngine, isSdkDisabled } from './engine-slot';
+import type { ConfigSource } from './engine.entry';
 
 export interface NoCodeInstrumentationConfig extends InstrumentationConfig {
   /** The config file. With neither this nor `config`, it is found as the preload finds it. */

@@ -9,11 +9,11 @@ import { recordFailure, redactAll } from '../trace/failure';
 import type { Session } from '../trace/session';
 import type { SpanOrigin } from '../trace/telemetry';
 import { contextAttributes } from '../values/object-attributes';
-import { type Report, throughOnError } from './on-error';
+import { type Report, applyOnError } from './on-error';
 
 export type ErrorSpanName = 'uncaughtException' | 'unhandledRejection' | 'console.error' | 'reportError';
 
-const MOST_SPANS = 100;
+const MAX_SPANS = 100;
 const WINDOW_SECONDS = 30;
 const ORIGIN: SpanOrigin = { kind: SpanKind.INTERNAL, attributes: { component: 'error', error: true } };
 
@@ -40,17 +40,17 @@ function browserAttributes({ message, type, stack }: ErrorFacts): Record<string,
 }
 
 function record(session: Session, name: ErrorSpanName, makeReport: () => Report): void {
-  const limit = limits.get(name) ?? rateLimit(MOST_SPANS, WINDOW_SECONDS * 1000);
+  const limit = limits.get(name) ?? rateLimit(MAX_SPANS, WINDOW_SECONDS * 1000);
   limits.set(name, limit);
   const raw = makeReport();
   if (session.config.errors.ignore.some((pattern) => raw.facts.message.search(pattern) >= 0)) return;
   if (!limit.hasRoom()) {
     return warn(
-      `more than ${MOST_SPANS} "${name}" errors came within ${WINDOW_SECONDS} seconds, and the rest make no span. ` +
+      `more than ${MAX_SPANS} "${name}" errors came within ${WINDOW_SECONDS} seconds, and the rest make no span. ` +
         'List the noisy messages in errors.ignore.',
     );
   }
-  const report = throughOnError(session, raw);
+  const report = applyOnError(session, raw);
   if (report && limit.take()) writeSpan(session, name, report);
 }
 

@@ -65,7 +65,7 @@ function withMessageInStack(facts: ErrorFacts, original: Report): ErrorFacts {
   return { ...facts, stack: `${facts.type}: ${message}${framesAt < 0 ? '' : stack.slice(framesAt)}` };
 }
 
-function ask({ onError }: Hook, report: Report): Report | undefined {
+function callHook({ onError }: Hook, report: Report): Report | undefined {
   const copy = copyOf(report);
   const context = { ...(report.context as object) };
   const answer = onError(copy, context);
@@ -79,11 +79,11 @@ function ask({ onError }: Hook, report: Report): Report | undefined {
 }
 
 /** The report as the session's `onError` wants it recorded, or nothing if it is to be dropped. */
-export function throughOnError(session: Session, report: Report): Report | undefined {
+export function applyOnError(session: Session, report: Report): Report | undefined {
   const hook = hooks.get(session);
   if (!hook) return report;
   try {
-    return ask(hook, report);
+    return callHook(hook, report);
   } catch (error) {
     if (!hook.hasFailed) {
       warn(

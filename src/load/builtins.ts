@@ -1,5 +1,5 @@
 import { isBuiltin, syncBuiltinESMExports } from 'node:module';
-import { guarded } from '../base/guarded';
+import { guarded } from '../base/own-work';
 import { warn } from '../base/warn';
 import { finishFile, forgetFile } from './files';
 import { whereIs } from '../diagnostics/describe';

@@ -1,8 +1,7 @@
 // Applies the rules to CommonJS files. `_compile` also sees the output of tsx and ts-node, and a required ES module.
 import path from 'node:path';
 import { types } from 'node:util';
-import { guarded } from '../base/guarded';
-import { untraced } from '../base/own-work';
+import { guarded, untraced } from '../base/own-work';
 import { afterAddonLoad, type Compile, mayBeImported, wrapCompile } from '../platform/loaders';
 import { hasReliableSyncHooks, realModulePath, warnIfCollectingCoverage } from '../platform/node-features';
 import { finishFile, forgetFile, openFile } from './files';

@@ -1,8 +1,7 @@
 // Applies the rules to ES modules: on this thread where Node can, and otherwise on its loader thread.
 import path from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import { guarded } from '../base/guarded';
-import { untraced } from '../base/own-work';
+import { guarded, untraced } from '../base/own-work';
 import { compileRequiredMjs, registerSyncHook, registerThreadHooks } from '../platform/loaders';
 import { hasReliableSyncHooks, warnIfCollectingCoverage } from '../platform/node-features';
 import { noteLoaded } from '../diagnostics/loaded-files';

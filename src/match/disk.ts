@@ -1,29 +1,21 @@
 // Questions to the file system whose answer may be "there is none". None of them throws.
 import fs from 'node:fs';
 import path from 'node:path';
-import { unlessFails } from '../base/unless-fails';
+import { realPath, statOf, unlessFails } from '../base/files';
+
+export { foldersUpFrom, readText, realPath } from '../base/files';
 
 const SOURCE_EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
 export const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
 export const TYPESCRIPT_FILE = /\.([cm]?ts|tsx)$/;
 
-const statOf = (file: string): fs.Stats | undefined => unlessFails(() => fs.statSync(file, { throwIfNoEntry: false }));
-
 export const exists = (file: string): boolean => statOf(file) !== undefined;
 export const isFile = (file: string): boolean => statOf(file)?.isFile() === true;
-export const readText = (file: string): string | undefined => unlessFails(() => fs.readFileSync(file, 'utf8'));
 export const entriesOf = (folder: string): fs.Dirent[] =>
   unlessFails(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
 
 export function parseJson<T>(text: string | undefined): T | undefined {
   return text === undefined ? undefined : unlessFails(() => JSON.parse(text.replace(/^\ufeff/, '')) as T);
-}
-
-/** `file` with its symlinks resolved, as far as it exists. */
-export function realPath(file: string): string {
-  const folder = path.dirname(file);
-  if (exists(file)) return unlessFails(() => fs.realpathSync(file)) ?? file;
-  return folder === file ? file : path.join(realPath(folder), path.basename(file));
 }
 
 /** The real paths of the files that `name` stands for, with or without an extension, or as a folder's index. */
@@ -70,10 +62,4 @@ export function linksIn(top: string, entersNodeModules: boolean): Map<string, st
     }
   }
   return links;
-}
-
-/** `folder` and the folders above it. */
-export function* foldersUpFrom(folder: string): Generator<string> {
-  yield folder;
-  if (path.dirname(folder) !== folder) yield* foldersUpFrom(path.dirname(folder));
 }

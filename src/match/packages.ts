@@ -1,6 +1,6 @@
 import Module from 'node:module';
 import path from 'node:path';
-import { installedPackageOf } from '../base/installed-package';
+import { installedPackageOf } from '../base/files';
 import { memoize } from '../base/memoize';
 import { filesNamed, foldersUpFrom, isFile, parseJson, readText, realPath } from './disk';
 

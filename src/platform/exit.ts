@@ -1,6 +1,5 @@
 import { isMainThread } from 'node:worker_threads';
-import { guarded } from '../base/guarded';
-import { hasStackRoom } from '../base/stack-room';
+import { guarded, hasStackRoom } from '../base/own-work';
 import { aroundMethod, type Method } from './patch';
 import type { PatchName } from './patch-table';
 import { addExitListener, interceptEvent, observeEvent } from './process-events';
@@ -15,10 +14,20 @@ export interface ExitHooks {
 
 const internals = process as unknown as { _exiting?: boolean; reallyExit: unknown };
 
+const exitTasks: Array<() => void> = [];
+
+/** Runs `task` when the app is done, before the last spans are sent. A process that outlives a signal runs it again. */
+export function beforeExitFlush(task: () => void): void {
+  exitTasks.push(task);
+}
+
 /** Calls `flush` as late as possible on every exit of this thread that Node can see. It may be called again. */
 export function flushOnExit(flush: () => void): ExitHooks {
-  const flushSafely = (): void =>
-    guarded(flush, (reason) => `the last spans could not be sent (${reason}). Please report this as a bug.`);
+  function flushSafely(): void {
+    for (const task of [...exitTasks, flush]) {
+      guarded(task, (reason) => `the last spans could not be sent (${reason}). Please report this as a bug.`);
+    }
+  }
 
   const flushBefore = (name: PatchName): Method | undefined =>
     aroundMethod(name, (proceed) => {

@@ -1,4 +1,4 @@
-// Everything that we change in the process. docs/architecture.md has the same list, and tests compare both with reality.
+// Everything that we change in the process. docs/patches.md has the same list, and a test compares both with a real process.
 import Module from 'node:module';
 import util from 'node:util';
 import { ENGINE_KEY } from './engine-key';
@@ -147,6 +147,11 @@ const TABLE = {
     why: "removes the hook that an instrumentation's constructor installs",
     when: 'during the start of libraries',
   },
+  'process.env': {
+    target: () => [process, 'env'],
+    why: "hides the YAML parser's debug variables from it",
+    when: 'during the parsing of a YAML config, if one of those is set',
+  },
   'process.emitWarning': {
     target: () => [process, 'emitWarning'],
     why: 'mutes the warning that stripTypeScriptTypes is experimental',
@@ -158,6 +163,7 @@ const TABLE = {
     target: () => [Function.prototype, 'toString'],
     why: 'shows the source as it was written; libraries copy this method as they load, so it cannot wait',
     when: 'with any rule',
+    loss: 'toString() of a traced function shows our code',
   },
   'Function.prototype.caller': {
     target: () => [Function.prototype, 'caller'],

@@ -1,4 +1,5 @@
 import type { Context, ContextManager, Meter, MeterProvider, TracerProvider } from '@opentelemetry/api';
+import { memoizeLast } from '../base/memoize';
 import { untraced } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import type { Recorder, Telemetry } from '../trace/telemetry';
@@ -7,7 +8,6 @@ import { meterRecorder } from './export/meter-recorder';
 import { OWN_SCOPE } from './export/records';
 import { contextWith } from './provider/context';
 import { ownContextManager, switchOwnContext } from './provider/context-manager';
-import { rememberLast } from './provider/delegation';
 
 /** The parts of the app's SDK, as they are now. */
 interface AppSdk {
@@ -18,7 +18,7 @@ interface AppSdk {
 
 /** Gives each span and measurement to the app's SDK, and to `fallback` while that has no provider for it. */
 export function routeTelemetry(sdk: AppSdk, fallback: Pick<Telemetry, 'startSpan' | 'recorder'>): Telemetry {
-  const tracerOf = rememberLast((provider: TracerProvider) => provider.getTracer(OWN_SCOPE.name, OWN_SCOPE.version));
+  const tracerOf = memoizeLast((provider: TracerProvider) => provider.getTracer(OWN_SCOPE.name, OWN_SCOPE.version));
   return {
     contextWith,
     activeContext: () => sdk.contextManager().active(),
@@ -33,7 +33,7 @@ export function routeTelemetry(sdk: AppSdk, fallback: Pick<Telemetry, 'startSpan
       return untraced(() => tracerOf(provider).startSpan(name, options, parent));
     },
     recorder(instrument) {
-      const recorderOf = rememberLast((provider: MeterProvider | undefined) =>
+      const recorderOf = memoizeLast((provider: MeterProvider | undefined) =>
         provider
           ? appRecorder(provider.getMeter(OWN_SCOPE.name, OWN_SCOPE.version), instrument)
           : fallback.recorder(instrument),

@@ -1,4 +1,3 @@
-import { runLastTasks } from '../base/last-tasks';
 import { untraced } from '../base/own-work';
 import type { Telemetry } from '../trace/telemetry';
 import type { LibraryEntry } from '../config/types';
@@ -23,7 +22,6 @@ interface Options {
 /** Makes us the SDK of this thread, for as long as the app has none of its own. */
 export function provideTelemetry({ redactor, libraries, hasMetrics, configFile }: Options): Telemetry {
   const { activate, releaseSignals } = flushOnExit(() => {
-    runLastTasks();
     provider.endOpenSpans();
     exportClient.flush();
   });

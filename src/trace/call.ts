@@ -1,6 +1,6 @@
 // One traced call, from the choice of its rule to the end of its span. Nothing here throws.
 import { type Attributes, type Context, type Span, isSpanContextValid, trace } from '@opentelemetry/api';
-import { steadyTime } from '../base/clock';
+import { monotonicTime } from '../base/clock';
 import { ownWork } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import type { Attribute } from '../config/types';
@@ -97,7 +97,7 @@ export function start(call: Call): void {
   const { rule, telemetry } = plan;
   ownWork.depth++;
   try {
-    if (plan.meter !== undefined) call.startedAt = steadyTime();
+    if (plan.meter !== undefined) call.startedAt = monotonicTime();
     const parent = (call.parent = telemetry.activeContext());
     if (rule.currentSpan) {
       call.span = trace.getSpan(parent);
@@ -152,7 +152,7 @@ function recordEnd(call: Call, threw: boolean): void {
   if (recording === undefined && plan.meter === undefined) return;
   const late = readInto(undefined, plan.endAttributes, call);
   const outcome = judge(plan, call, threw);
-  const seconds = plan.meter === undefined ? 0 : (steadyTime() - call.startedAt) / 1000;
+  const seconds = plan.meter === undefined ? 0 : (monotonicTime() - call.startedAt) / 1000;
   if (late !== undefined) recording?.setAttributes(late);
   if (recording && call.context && outcome) recordOutcome(recording, outcome, plan.redactor);
   plan.meter?.(call, { ...call.attributes, ...late }, seconds, outcome?.errorType);

@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { rateLimit } from '../../src/base/rate-limit.ts';
 
 const clock = vi.hoisted(() => ({ time: 0 }));
-vi.mock('../../src/base/clock.ts', () => ({ steadyTime: () => clock.time }));
+vi.mock('../../src/base/clock.ts', () => ({ monotonicTime: () => clock.time }));
 
 function admittedAt(times, { take }) {
   return times.filter((time) => {

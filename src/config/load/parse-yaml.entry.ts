@@ -12,6 +12,7 @@ import {
   Parser,
   visit,
 } from 'yaml';
+import { withPatch } from '../../platform/patch';
 import type { PathSegment } from '../location';
 import { MAX_DEPTH, type ParseResult, TOO_DEEP } from '../raw-config';
 
@@ -28,13 +29,9 @@ const REASONS: Partial<Record<ErrorCode, string>> = {
 const DEBUG_VARIABLES = ['LOG_TOKENS', 'LOG_STREAM'];
 
 export function parseYaml(text: string): ParseResult {
-  const saved = DEBUG_VARIABLES.filter((name) => process.env[name]).map((name) => [name, process.env[name]] as const);
-  for (const [name] of saved) process.env[name] = '';
-  try {
-    return parseDocument(text);
-  } finally {
-    for (const [name, value] of saved) process.env[name] = value;
-  }
+  if (!DEBUG_VARIABLES.some((name) => process.env[name])) return parseDocument(text);
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !DEBUG_VARIABLES.includes(name)));
+  return withPatch('process.env', env, () => parseDocument(text));
 }
 
 function parseDocument(text: string): ParseResult {

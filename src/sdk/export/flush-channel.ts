@@ -1,7 +1,7 @@
 // A flush channel is a few shared cells by which a thread asks an export thread to flush, and waits for it. It needs no
 // event loop on the side that asks. The channels of a process lie in one table, so that its main thread can flush them all.
 import { isMainThread } from 'node:worker_threads';
-import { steadyTime } from '../../base/clock';
+import { monotonicTime } from '../../base/clock';
 import { processWide } from '../../base/process-wide';
 
 export type FlushChannel = Int32Array;
@@ -68,11 +68,11 @@ function ask(channel: FlushChannel): number {
 
 function waitForFlush(channel: FlushChannel, request: number, heartbeatTimeout: number, deadline: number): boolean {
   let heartbeat = Atomics.load(channel, HEARTBEAT);
-  let heardAt = steadyTime();
+  let heardAt = monotonicTime();
   for (let answered; (answered = Atomics.load(channel, COMPLETED)) < request;) {
     const latest = Atomics.load(channel, HEARTBEAT);
-    if (latest !== heartbeat) [heartbeat, heardAt] = [latest, steadyTime()];
-    if (steadyTime() >= Math.min(deadline, heardAt + heartbeatTimeout)) return false;
+    if (latest !== heartbeat) [heartbeat, heardAt] = [latest, monotonicTime()];
+    if (monotonicTime() >= Math.min(deadline, heardAt + heartbeatTimeout)) return false;
     Atomics.wait(channel, COMPLETED, answered, POLL_MS);
   }
   return true;
@@ -80,7 +80,7 @@ function waitForFlush(channel: FlushChannel, request: number, heartbeatTimeout: 
 
 /** Blocks until `own` has flushed and, on the main thread, every worker's channel too. False if `own` did not answer. */
 export function flushChannels(table: Int32Array, own: FlushChannel | undefined): boolean {
-  const deadline = steadyTime() + EXIT_TIMEOUT_MS;
+  const deadline = monotonicTime() + EXIT_TIMEOUT_MS;
   const others = (isMainThread ? channelsOfLiveWorkers(table) : []).map((channel) => ({
     channel,
     request: ask(channel),

@@ -2,7 +2,7 @@ import { isBuiltin, syncBuiltinESMExports, createRequire } from 'node:module';
 import path from 'node:path';
 import type { InstrumentationModuleDefinition as Definition } from '@opentelemetry/instrumentation';
 import satisfies from 'semver/functions/satisfies';
-import { beforeLastExport } from '../../base/last-tasks';
+import { beforeExitFlush } from '../../platform/exit';
 import { untraced } from '../../base/own-work';
 import { type PackageJson, readPackageJson } from '../../base/files';
 import { reasonOf, warn } from '../../base/warn';
@@ -95,7 +95,7 @@ export function warnIfUnreached(
       );
     }
   }
-  beforeLastExport(() => untraced(check));
+  beforeExitFlush(() => untraced(check));
   setTimeout(untraced, UNUSED_WARNING_DELAY_MS, check).unref();
 }
 

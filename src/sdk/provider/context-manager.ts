@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { ROOT_CONTEXT, type Context, type ContextManager } from '@opentelemetry/api';
 import { readRegistry } from '../../platform/api-global';
-import { overlay } from './delegation';
+import { overlay } from './overlay';
 
 const { apply } = Reflect;
 const { run, getStore, enterWith } = AsyncLocalStorage.prototype;

@@ -1,26 +1,26 @@
 import type { TimeInput } from '@opentelemetry/api';
-import { steadyTime, wallTime } from '../../base/clock';
+import { monotonicTime, wallTime } from '../../base/clock';
 
 const CHECK_EVERY_MS = 1000;
 /** The wall clock counts whole milliseconds, so a smaller difference is no drift. */
-const MOST_DRIFT_MS = 2;
+const MAX_DRIFT_MS = 2;
 
-let anchor = 0;
+let clockOffset = 0;
 let checkedAt = -Infinity;
 
-/** What to add to a `steadyTime` to get the time since the epoch. It follows a wall clock that is set, or that drifts. */
-export function anchorAt(now: number): number {
+/** What to add to a `monotonicTime` to get the time since the epoch. It follows a wall clock that is set, or that drifts. */
+export function clockOffsetAt(now: number): number {
   if (now - checkedAt > CHECK_EVERY_MS) {
     checkedAt = now;
-    const measured = wallTime() + 0.5 - steadyTime();
-    if (Math.abs(measured - anchor) > MOST_DRIFT_MS) anchor = measured;
+    const measured = wallTime() + 0.5 - monotonicTime();
+    if (Math.abs(measured - clockOffset) > MAX_DRIFT_MS) clockOffset = measured;
   }
-  return anchor;
+  return clockOffset;
 }
 
 /** Milliseconds since the epoch, from any of the API's ways to give a time. Anything else means now. */
-export function epochTime(time: unknown, spanAnchor: number): number {
-  const now = spanAnchor + steadyTime();
+export function epochTime(time: unknown, spanClockOffset: number): number {
+  const now = spanClockOffset + monotonicTime();
   if (time === undefined) return now;
   const given = isTime(time) ? toMilliseconds(time, now) : NaN;
   return Number.isFinite(given) && given >= 0 ? given : now;

@@ -1,67 +1,68 @@
+// The spans that have not ended, so that they can be ended at exit.
 import { debug } from '../../base/warn';
 
-const MOST_REMEMBERED = 10_000;
+const MAX_OPEN_SPANS = 10_000;
 
-/** A span holds its own place in a queue, so that joining and leaving allocate nothing. */
-export interface Queued {
-  queue: Queue | undefined;
-  older: Queued | undefined;
-  newer: Queued | undefined;
+/** A span is its own node in a linked list, so that adding and removing it allocate nothing. */
+export interface OpenSpan {
+  list: OpenSpanList | undefined;
+  older: OpenSpan | undefined;
+  newer: OpenSpan | undefined;
   endUnfinished(now: number): void;
 }
 
-export interface Queue {
-  oldest: Queued | undefined;
-  newest: Queued | undefined;
+export interface OpenSpanList {
+  oldest: OpenSpan | undefined;
+  newest: OpenSpan | undefined;
   size: number;
 }
 
 // Kept apart, so that a flood of calls that never end cannot push out the root of their trace.
-const parents: Queue = { oldest: undefined, newest: undefined, size: 0 };
-const leaves: Queue = { oldest: undefined, newest: undefined, size: 0 };
+const parents: OpenSpanList = { oldest: undefined, newest: undefined, size: 0 };
+const leaves: OpenSpanList = { oldest: undefined, newest: undefined, size: 0 };
 
-export function rememberLeaf(span: Queued): void {
-  join(leaves, span);
+export function trackLeaf(span: OpenSpan): void {
+  append(leaves, span);
 }
 
-export function rememberParent(span: Queued): void {
-  if (span.queue === parents) return;
-  forget(span);
-  join(parents, span);
+export function trackParent(span: OpenSpan): void {
+  if (span.list === parents) return;
+  untrack(span);
+  append(parents, span);
 }
 
-export function forget(span: Queued): void {
-  const { queue, older, newer } = span;
-  if (queue === undefined) return;
-  if (older === undefined) queue.oldest = newer;
+export function untrack(span: OpenSpan): void {
+  const { list, older, newer } = span;
+  if (list === undefined) return;
+  if (older === undefined) list.oldest = newer;
   else older.newer = newer;
-  if (newer === undefined) queue.newest = older;
+  if (newer === undefined) list.newest = older;
   else newer.older = older;
-  queue.size--;
-  span.queue = span.older = span.newer = undefined;
+  list.size--;
+  span.list = span.older = span.newer = undefined;
 }
 
-export function endRemembered(now: number): void {
-  for (const queue of [leaves, parents]) {
-    for (let span = queue.newest; span; span = queue.newest) {
-      forget(span);
+export function endOpenSpans(now: number): void {
+  for (const list of [leaves, parents]) {
+    for (let span = list.newest; span; span = list.newest) {
+      untrack(span);
       span.endUnfinished(now);
     }
   }
 }
 
-function join(queue: Queue, span: Queued): void {
-  if (parents.size + leaves.size >= MOST_REMEMBERED) makeRoom();
-  const { newest } = queue;
-  if (newest === undefined) queue.oldest = span;
+function append(list: OpenSpanList, span: OpenSpan): void {
+  if (parents.size + leaves.size >= MAX_OPEN_SPANS) evictOldest();
+  const { newest } = list;
+  if (newest === undefined) list.oldest = span;
   else newest.newer = span;
-  span.queue = queue;
+  span.list = list;
   span.older = newest;
-  queue.newest = span;
-  queue.size++;
+  list.newest = span;
+  list.size++;
 }
 
-function makeRoom(): void {
-  forget((parents.size > leaves.size ? parents : leaves).oldest as Queued);
-  debug(() => `over ${MOST_REMEMBERED} spans are open, so the oldest are exported only if they end by themselves.`);
+function evictOldest(): void {
+  untrack((parents.size > leaves.size ? parents : leaves).oldest as OpenSpan);
+  debug(() => `over ${MAX_OPEN_SPANS} spans are open, so the oldest are exported only if they end by themselves.`);
 }

@@ -1,14 +1,14 @@
 import { SpanKind, type Context, type Span, type SpanOptions, type TextMapPropagator } from '@opentelemetry/api';
-import { steadyTime } from '../../base/clock';
+import { monotonicTime } from '../../base/clock';
 import { untraced } from '../../base/own-work';
 import type { SpanOrigin, Telemetry } from '../../trace/telemetry';
 import type { Redactor } from '../../values/redactor';
 import { type ExportClient, type SpanTemplate, OWN_SCOPE } from '../export/records';
 import { countAttributes } from './attributes';
 import { isSuppressed, spanIn } from './context';
-import { endRemembered, rememberLeaf } from './open-spans';
+import { endOpenSpans, trackLeaf } from './open-spans';
 import { readSettings, type Settings } from './settings';
-import { cleanName, OwnSpan, type SpanHome } from './span';
+import { cleanName, OwnSpan, type SpanSink } from './span';
 import { startSpan, SUPPRESSED_SPAN } from './start-span';
 
 export type SpanStarter = (name: string, options: SpanOptions | undefined, parent: Context) => Span;
@@ -27,10 +27,10 @@ const BARE_TEMPLATE: SpanTemplate = { scope: OWN_SCOPE, attributes: {} };
 /** `onSpan` is called before each span starts. */
 export function createProvider(exportClient: ExportClient, redactor: () => Redactor, onSpan: () => void): Provider {
   const env = { ...process.env };
-  let home: (SpanHome & Settings) | undefined;
+  let sink: (SpanSink & Settings) | undefined;
   // Not before they are needed: values that we do not know may be meant for an SDK that the app is about to start.
-  const settle = (): SpanHome & Settings =>
-    (home ??= untraced(() => ({ ...readSettings(env), redactor, send: exportClient.send })));
+  const getSink = (): SpanSink & Settings =>
+    (sink ??= untraced(() => ({ ...readSettings(env), redactor, send: exportClient.send })));
 
   const templates = new WeakMap<SpanOrigin, SpanTemplate & { size: number }>();
   function addTemplate(origin: SpanOrigin): SpanTemplate & { size: number } {
@@ -43,14 +43,14 @@ export function createProvider(exportClient: ExportClient, redactor: () => Redac
     startTracedCall(origin, name, attributes = {}, parent, startTime) {
       if (isSuppressed(parent)) return SUPPRESSED_SPAN;
       onSpan();
-      const settled = home ?? settle();
+      const current = sink ?? getSink();
       const template = templates.get(origin) ?? addTemplate(origin);
-      const fits = template.size + countAttributes(attributes) <= settled.limits.attributes;
+      const fits = template.size + countAttributes(attributes) <= current.limits.attributes;
       const span = fits
-        ? startSpan(settled, template, name, origin.kind, attributes, spanIn(parent), startTime)
-        : startSpan(settled, BARE_TEMPLATE, name, origin.kind, {}, spanIn(parent), startTime);
+        ? startSpan(current, template, name, origin.kind, attributes, spanIn(parent), startTime)
+        : startSpan(current, BARE_TEMPLATE, name, origin.kind, {}, spanIn(parent), startTime);
       if (!fits) span.setAttributes({ ...origin.attributes, ...attributes });
-      if (span instanceof OwnSpan) rememberLeaf(span);
+      if (span instanceof OwnSpan) trackLeaf(span);
       return span;
     },
 
@@ -62,19 +62,19 @@ export function createProvider(exportClient: ExportClient, redactor: () => Redac
         const { kind, root, startTime, attributes, links } = options ?? {};
         const validKind = typeof kind === 'number' && kind in SpanKind ? kind : SpanKind.INTERNAL;
         const parentSpan = root ? undefined : spanIn(parent);
-        const span = startSpan(settle(), template, cleanName(name, redactor()), validKind, {}, parentSpan, startTime);
+        const span = startSpan(getSink(), template, cleanName(name, redactor()), validKind, {}, parentSpan, startTime);
         if (!(span instanceof OwnSpan)) return span;
-        if (endedAtExit) rememberLeaf(span);
+        if (endedAtExit) trackLeaf(span);
         return span.setAttributes(attributes).addLinks(links);
       };
     },
 
     propagator: {
-      inject: (context, carrier, setter) => settle().propagator().inject(context, carrier, setter),
-      extract: (context, carrier, getter) => settle().propagator().extract(context, carrier, getter),
-      fields: () => settle().propagator().fields(),
+      inject: (context, carrier, setter) => getSink().propagator().inject(context, carrier, setter),
+      extract: (context, carrier, getter) => getSink().propagator().extract(context, carrier, getter),
+      fields: () => getSink().propagator().fields(),
     },
 
-    endOpenSpans: () => endRemembered(steadyTime()),
+    endOpenSpans: () => endOpenSpans(monotonicTime()),
   };
 }

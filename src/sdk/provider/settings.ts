@@ -8,7 +8,7 @@ import type { PropagatorName } from './stock-propagators.entry';
 export interface Sampler {
   /** Whether a span that has a parent is sampled just when its parent is. */
   readonly followsParent: boolean;
-  readonly takes: (traceId: string) => boolean;
+  readonly shouldSample: (traceId: string) => boolean;
 }
 
 const SAMPLER = oneOf(
@@ -29,11 +29,11 @@ export function readSampler(env: Environment): Sampler {
   const name = readVariable(env, 'OTEL_TRACES_SAMPLER', SAMPLER) ?? 'parentbased_always_on';
   const followsParent = name.startsWith('parentbased_');
   if (name.endsWith('traceidratio')) {
-    const { takesRatio } = require('./ratio-sampler') as typeof import('./ratio-sampler');
-    return { followsParent, takes: takesRatio(readVariable(env, 'OTEL_TRACES_SAMPLER_ARG', RATIO) ?? 1) };
+    const { ratioSampler } = require('./ratio-sampler') as typeof import('./ratio-sampler');
+    return { followsParent, shouldSample: ratioSampler(readVariable(env, 'OTEL_TRACES_SAMPLER_ARG', RATIO) ?? 1) };
   }
   const isOn = name.endsWith('always_on');
-  return { followsParent, takes: () => isOn };
+  return { followsParent, shouldSample: () => isOn };
 }
 
 const PROPAGATOR = oneOf<PropagatorName | 'none'>('tracecontext', 'baggage', 'b3', 'b3multi', 'jaeger', 'none');

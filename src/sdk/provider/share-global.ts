@@ -1,9 +1,10 @@
 import { ProxyTracerProvider, type ContextManager, type Tracer, type TracerProvider } from '@opentelemetry/api';
+import { memoizeLast } from '../../base/memoize';
 import { reasonOf, warn } from '../../base/warn';
 import { readRegistry, type Registry, interceptRegistry } from '../../platform/api-global';
 import type { SpanTemplate } from '../export/records';
 import { handOverTo, ownContextManager } from './context-manager';
-import { overlay, rememberLast } from './delegation';
+import { overlay } from './overlay';
 import type { Provider, SpanStarter } from './provider';
 import { createTracer, followApp } from './tracer';
 
@@ -31,10 +32,10 @@ export function shareGlobal(
   const listeners = new Map<string, () => void>();
   const tracers = new Map<string, Tracer>();
 
-  const handedOver = rememberLast(handOverTo);
+  const handedOver = memoizeLast(handOverTo);
   const contextManager = (): ContextManager => (app.context ? handedOver(app.context) : ownContextManager);
 
-  function announcing(source: TracerProvider): TracerProvider['getTracer'] {
+  function notifyingListeners(source: TracerProvider): TracerProvider['getTracer'] {
     return (name, ...rest) => {
       const listener = listeners.get(name);
       listeners.delete(name);
@@ -45,7 +46,7 @@ export function shareGlobal(
 
   // Its `getDelegate` gives the API's placeholder, so code that looks whether an SDK is there goes on to start its own.
   const ownProvider = new ProxyTracerProvider();
-  ownProvider.getTracer = announcing({
+  ownProvider.getTracer = notifyingListeners({
     getTracer(name, version, options) {
       const scope = { name: textOf(name) ?? '', version: textOf(version), schemaUrl: textOf(options?.schemaUrl) };
       const key = `${scope.name}@${scope.version}:${scope.schemaUrl}`;
@@ -55,7 +56,9 @@ export function shareGlobal(
       return tracer;
     },
   });
-  const appProvider = rememberLast((source: TracerProvider) => overlay(source, { getTracer: announcing(source) }));
+  const appProvider = memoizeLast((source: TracerProvider) =>
+    overlay(source, { getTracer: notifyingListeners(source) }),
+  );
 
   function onRegistered(): void {
     contextManager();

@@ -18,7 +18,7 @@ import type { Redactor } from '../../values/redactor';
 import type { FinishedSpan, SpanExtras, SpanTemplate } from '../export/records';
 import { cleanAttribute, cleanAttributes, countAttributes } from './attributes';
 import { epochTime, isTime } from './epoch-time';
-import { forget, type Queue, type Queued } from './open-spans';
+import { untrack, type OpenSpanList, type OpenSpan } from './open-spans';
 import type { Limits } from './settings';
 
 /** An id keeps its whole pool in memory, so pools are small. */
@@ -43,36 +43,36 @@ export function randomId(digits: 16 | 32): string {
   return pool.slice(used, (used += digits));
 }
 
-/** What all spans of the provider share. */
-export interface SpanHome {
+/** Where the provider's spans go, and the limits and redaction that apply on the way. */
+export interface SpanSink {
   readonly limits: Limits;
   readonly redactor: () => Redactor;
   readonly send: (span: FinishedSpan) => void;
 }
 
 /** A sampled span. Once ended it is the record that is exported, so a call allocates little else. */
-export class OwnSpan implements Span, FinishedSpan, Queued {
+export class OwnSpan implements Span, FinishedSpan, OpenSpan {
   readonly spanId = randomId(16);
   duration = 0;
   extras: SpanExtras | undefined = undefined;
   ended = false;
   traceState: TraceState | undefined = undefined;
-  queue: Queue | undefined = undefined;
-  older: Queued | undefined = undefined;
-  newer: Queued | undefined = undefined;
+  list: OpenSpanList | undefined = undefined;
+  older: OpenSpan | undefined = undefined;
+  newer: OpenSpan | undefined = undefined;
   private attributeCount: number | undefined = undefined;
   private context: SpanContext | undefined = undefined;
 
   /** `name` and `attributes` are clean already. */
   constructor(
-    private readonly home: SpanHome,
+    private readonly sink: SpanSink,
     readonly template: SpanTemplate,
     public name: string,
     readonly kind: SpanKind,
     readonly attributes: Attributes,
     readonly traceId: string,
     readonly parentId: string | undefined,
-    readonly anchor: number,
+    readonly clockOffset: number,
     readonly startedAt: number,
   ) {}
 
@@ -99,11 +99,11 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
   }
 
   setAttribute(key: string, value: AttributeValue | undefined): this {
-    const clean = this.ended ? undefined : cleanAttribute(key, value, this.home.redactor());
+    const clean = this.ended ? undefined : cleanAttribute(key, value, this.sink.redactor());
     if (clean === undefined) return this;
     if (!Object.hasOwn(this.attributes, key) && !Object.hasOwn(this.template.attributes, key)) {
       this.attributeCount ??= countAttributes(this.attributes) + countAttributes(this.template.attributes);
-      if (this.attributeCount >= this.home.limits.attributes) return this.countDropped('droppedAttributesCount');
+      if (this.attributeCount >= this.sink.limits.attributes) return this.countDropped('droppedAttributesCount');
       this.attributeCount++;
     }
     this.attributes[key] = clean;
@@ -118,11 +118,11 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
   addEvent(name: string, attributesOrTime?: Attributes | TimeInput, time?: TimeInput): this {
     if (this.ended) return this;
     if (isTime(attributesOrTime)) return this.addEvent(name, undefined, time ?? attributesOrTime);
-    const { limits, redactor } = this.home;
+    const { limits, redactor } = this.sink;
     const events = ((this.extras ??= {}).events ??= []);
     events.push({
       name: cleanName(name, redactor()),
-      at: epochTime(time, this.anchor),
+      at: epochTime(time, this.clockOffset),
       ...cleanAttributes(attributesOrTime, limits.eventAttributes, redactor()),
     });
     if (events.length <= limits.events) return this;
@@ -133,7 +133,7 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
 
   addLink(link: Link): this {
     if (this.ended || !link?.context) return this;
-    const { limits, redactor } = this.home;
+    const { limits, redactor } = this.sink;
     const links = ((this.extras ??= {}).links ??= []);
     if (links.length >= limits.links) return this.countDropped('droppedLinksCount');
     const { traceId, spanId, traceFlags, traceState, isRemote } = link.context;
@@ -158,7 +158,7 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
     if (this.ended || this.extras?.status?.code === SpanStatusCode.OK) return this;
     const code = status?.code;
     if (code === SpanStatusCode.ERROR && typeof status.message === 'string') {
-      (this.extras ??= {}).status = { code, message: this.home.redactor().text(status.message) };
+      (this.extras ??= {}).status = { code, message: this.sink.redactor().text(status.message) };
     } else if (code === SpanStatusCode.ERROR || code === SpanStatusCode.OK) {
       (this.extras ??= {}).status = { code };
     }
@@ -166,7 +166,7 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
   }
 
   updateName(name: string): this {
-    if (!this.ended) this.name = cleanName(name, this.home.redactor());
+    if (!this.ended) this.name = cleanName(name, this.sink.redactor());
     return this;
   }
 
@@ -181,13 +181,13 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
 
   end(time?: TimeInput): void {
     if (this.ended) return;
-    forget(this);
-    this.finish(epochTime(time, this.anchor));
+    untrack(this);
+    this.finish(epochTime(time, this.clockOffset));
   }
 
   endUnfinished(now: number): void {
     this.attributes['nocode.unfinished'] = true;
-    this.finish(this.anchor + now);
+    this.finish(this.clockOffset + now);
   }
 
   /** Loggers are handed spans, and the links to other open spans form a cycle. */
@@ -198,7 +198,7 @@ export class OwnSpan implements Span, FinishedSpan, Queued {
   private finish(endedAt: number): void {
     this.ended = true;
     this.duration = Math.max(0, endedAt - this.startedAt);
-    this.home.send(this);
+    this.sink.send(this);
   }
 
   private countDropped(counter: Extract<keyof SpanExtras, `dropped${string}`>): this {

@@ -8,18 +8,18 @@ import {
   type SpanContext,
   type SpanKind,
 } from '@opentelemetry/api';
-import { steadyTime } from '../../base/clock';
+import { monotonicTime } from '../../base/clock';
 import type { SpanTemplate } from '../export/records';
-import { anchorAt, epochTime } from './epoch-time';
-import { rememberParent } from './open-spans';
+import { clockOffsetAt, epochTime } from './epoch-time';
+import { trackParent } from './open-spans';
 import type { Sampler } from './settings';
-import { randomId, OwnSpan, type SpanHome } from './span';
+import { randomId, OwnSpan, type SpanSink } from './span';
 
 export const SUPPRESSED_SPAN = trace.wrapSpanContext(INVALID_SPAN_CONTEXT);
 
-/** Gives an `OwnSpan` if the sampler takes it, else a span that only carries the trace on. */
+/** Returns an `OwnSpan` if it is sampled, and otherwise a non-recording span that only propagates the trace. */
 export function startSpan(
-  home: SpanHome & { readonly sampler: Sampler },
+  sink: SpanSink & { readonly sampler: Sampler },
   template: SpanTemplate,
   name: string,
   kind: SpanKind,
@@ -31,17 +31,17 @@ export function startSpan(
   const parent: SpanContext | undefined = ownParent ?? validContextOf(parentSpan);
   const traceId = parent?.traceId ?? randomId(32);
   const traceState = parent?.traceState;
-  const { followsParent, takes } = home.sampler;
-  const isSampled = parent && followsParent ? (parent.traceFlags & TraceFlags.SAMPLED) !== 0 : takes(traceId);
+  const { followsParent, shouldSample } = sink.sampler;
+  const isSampled = parent && followsParent ? (parent.traceFlags & TraceFlags.SAMPLED) !== 0 : shouldSample(traceId);
   if (!isSampled) return trace.wrapSpanContext({ traceId, spanId: randomId(16), traceFlags: 0, traceState });
 
   // A child keeps to the clock of an open parent, so that it lies inside it even if the wall clock is set meanwhile.
   const openParent = ownParent?.ended ? undefined : ownParent;
-  const now = steadyTime();
-  const anchor = openParent ? openParent.anchor : anchorAt(now);
-  const startedAt = startTime === undefined ? anchor + now : epochTime(startTime, anchor);
-  const span = new OwnSpan(home, template, name, kind, attributes, traceId, parent?.spanId, anchor, startedAt);
-  if (openParent) rememberParent(openParent);
+  const now = monotonicTime();
+  const clockOffset = openParent ? openParent.clockOffset : clockOffsetAt(now);
+  const startedAt = startTime === undefined ? clockOffset + now : epochTime(startTime, clockOffset);
+  const span = new OwnSpan(sink, template, name, kind, attributes, traceId, parent?.spanId, clockOffset, startedAt);
+  if (openParent) trackParent(openParent);
   if (traceState || parent?.isRemote) {
     span.traceState = traceState;
     span.extras = { traceState: traceState?.serialize?.(), parentIsRemote: parent?.isRemote };

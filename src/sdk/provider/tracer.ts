@@ -1,14 +1,14 @@
 import type { Context, ContextManager, Span, SpanOptions, Tracer, TracerProvider } from '@opentelemetry/api';
+import { memoizeLast } from '../../base/memoize';
 import type { Registry } from '../../platform/api-global';
 import type { SpanTemplate } from '../export/records';
 import { contextWith } from './context';
-import { rememberLast } from './delegation';
 import type { SpanStarter } from './provider';
 
 /** Starts each span in the app's provider, or with `startOwn` while there is none. */
 export function followApp(app: Registry, scope: SpanTemplate['scope'], startOwn: SpanStarter): SpanStarter {
   const { name, version, schemaUrl } = scope;
-  const tracerOf = rememberLast((provider: TracerProvider) => provider.getTracer(name, version, { schemaUrl }));
+  const tracerOf = memoizeLast((provider: TracerProvider) => provider.getTracer(name, version, { schemaUrl }));
   // The app's provider may be a wrapper around the one that it found, which is ours.
   let isAsking = false;
   return (spanName, options, parent) => {

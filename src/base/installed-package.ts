@@ -1,1 +1,0 @@
-export { installedPackageOf } from './files';

@@ -1,1 +1,0 @@
-export { unlessFails } from './files';
