@@ -5,6 +5,7 @@ import { configFromData, loadConfig } from '../config/load/load-config';
 import type { Config } from '../config/types';
 import { recordError, reportOf } from '../errors/error-spans';
 import { loadOnError } from '../errors/on-error';
+import * as globals from '../platform/globals';
 import { patch } from '../platform/patch';
 import type { Providers } from '../sdk/join';
 import { joinTelemetry, provideTelemetry } from '../sdk/telemetry';
@@ -15,6 +16,8 @@ export type ConfigSource = { readonly file: string } | { readonly data: unknown 
 
 /** What copies of this package, of any version, may ask of the one that came first. None of it throws. */
 export interface Engine {
+  /** The globals as they were before the app ran. */
+  readonly globals: object;
   preload(file: string): void;
   /** Returns the function that enables and disables an instrumentation's session. It starts disabled. */
   attach(source: ConfigSource, providers: Providers): (isOn: boolean) => void;
@@ -59,6 +62,8 @@ function sessionFor(source: ConfigSource, providers: Providers): Session | undef
 }
 
 const engine: Engine = {
+  globals: { __proto__: globalThis, ...globals },
+
   preload: (file) => guarded(() => preload(file), setupFailure),
 
   attach(source, providers) {

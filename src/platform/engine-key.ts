@@ -1,2 +1,2 @@
-/** The property of `process` that holds the engine. Apart from the table, so that the preload stays small without a config. */
-export const ENGINE_KEY = Symbol.for('otel-nocode.engine');
+/** The property of `process` that holds the engine. Not in the patch table, so that the preload stays small. */
+export const ENGINE_KEY = globalThis.Symbol.for('otel-nocode.engine');

@@ -1,6 +1,16 @@
 // The globals that we use, read once. Apps replace them: fake timers, polyfills, a DOM, a sandbox's own `process`.
 // The build injects this module into every bundle, so a bare `process` or `Date` anywhere in src/ means the one here.
 // Write `globalThis.Promise` for the app's current value.
+import { ENGINE_KEY } from './engine-key';
+
+// These come from their modules, so they are Node's own whenever a bundle loads.
+export const process = /* @__PURE__ */ ((): NodeJS.Process => require('node:process'))();
+export const Buffer = /* @__PURE__ */ ((): BufferConstructor => require('node:buffer').Buffer)();
+export const URL = /* @__PURE__ */ ((): typeof globalThis.URL => require('node:url').URL)();
+
+/** A bundle that loads after the app has started gets the values that the engine has read. */
+const original =
+  (process as unknown as Record<symbol, { globals?: typeof globalThis }>)[ENGINE_KEY]?.globals ?? globalThis;
 
 export const {
   Array,
@@ -43,9 +53,4 @@ export const {
   setImmediate,
   setInterval,
   setTimeout,
-} = globalThis;
-
-// These come from their modules, so that a bundle that loads after the app has started still gets Node's own.
-export const process = /* @__PURE__ */ ((): NodeJS.Process => require('node:process'))();
-export const Buffer = /* @__PURE__ */ ((): BufferConstructor => require('node:buffer').Buffer)();
-export const URL = /* @__PURE__ */ ((): typeof globalThis.URL => require('node:url').URL)();
+} = original;

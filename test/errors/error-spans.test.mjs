@@ -132,7 +132,13 @@ describe.concurrent('console.error and reportError', () => {
   test('ignored errors do not count, and a noisy log cannot hide a crash', async () => {
     const source = `for (let i = 0; i < 150; i++) { console.error('ECONNRESET'); console.error('noise'); } throw new Error('crash');`;
     const config = { errors: { console: true, ignore: ['^ECONN'] } };
-    const run = await runUnchanged({ files: { 'app.js': source }, config, exit: 1 });
+    const run = await runUnchanged({
+      // Node itself may cut a long log short when it crashes.
+      stderrDiffers: true,
+      files: { 'app.js': source },
+      config,
+      exit: 1,
+    });
     expect(summaries(run)).toEqual([...Array(100).fill('console.error: noise'), 'uncaughtException: crash']);
     expect(run.warnings).toEqual([expect.stringMatching(/more than 100 "console.error".*errors\.ignore/)]);
   });

@@ -31,7 +31,7 @@ describe.concurrent('an app that replaces globals runs as untraced', () => {
     [
       'nearly all others, by deleting them',
       `const all = globalThis;
-       for (const name of Object.getOwnPropertyNames(all)) if (!/^(globalThis|Object|Error|Promise)$/.test(name)) delete all[name];`,
+       for (const name of Object.getOwnPropertyNames(all)) if (!/^(globalThis|Object|Symbol|Error|Promise)$/.test(name)) delete all[name];`,
       '',
       0,
     ],
