@@ -39,7 +39,12 @@ await import('./generate-validator.mjs');
 const results = await Promise.all([
   build({
     ...forNode,
-    entryPoints: { register: 'src/register.ts', index: 'src/index.ts', ...entriesEnding('.entry.ts') },
+    entryPoints: {
+      register: 'src/register.ts',
+      splunk: 'src/splunk.ts',
+      index: 'src/index.ts',
+      ...entriesEnding('.entry.ts'),
+    },
   }),
   build({ ...forNode, entryPoints: onDemandEntries, minifyIdentifiers: true }),
   build({ ...common, entryPoints: entriesEnding('.browser.ts'), platform: 'browser', target: 'es2022' }),

@@ -29,6 +29,7 @@ const items = {
   list: { type: 'array' },
   text: shallow(definitions.errors.properties.onError),
   flag: shallow(properties.watch),
+  sdk: shallow(properties.sdk),
 };
 
 const ajv = new Ajv({

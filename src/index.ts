@@ -10,3 +10,11 @@ export { NoCodeInstrumentation, type NoCodeInstrumentationConfig } from './engin
 export function reportError(error: unknown, context?: Readonly<Record<string, unknown>>): void {
   runningEngine()?.reportError(error, context);
 }
+
+/**
+ * Sends the spans that have finished, and the metrics, through whichever SDK is in charge. Await it before a host
+ * freezes the process. It never rejects, and settles within 10 seconds.
+ */
+export async function flush(): Promise<void> {
+  await runningEngine()?.flush?.();
+}

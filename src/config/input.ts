@@ -11,6 +11,8 @@ export interface ObjectConfig {
   redact?: RedactConfig;
   /** Applies edits of the config file while the app runs. */
   watch?: boolean;
+  /** `node` starts the app's installed `@opentelemetry/sdk-node` in place of the built-in SDK. */
+  sdk?: 'builtin' | 'node';
 }
 
 /** A framework, driver or logger to trace with OpenTelemetry's instrumentation for it. */
@@ -66,6 +68,8 @@ export interface RuleConfig {
   backOff?: boolean;
   /** Starts a new trace, with a link to the span that would have been the parent. */
   newTrace?: boolean;
+  /** Sends the finished spans before the caller gets the result, for hosts that freeze the process. */
+  flush?: boolean;
   metrics?: boolean | MetricsConfig;
   /** `false` keeps the function wrapped but idle. */
   enabled?: boolean;

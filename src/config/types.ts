@@ -10,6 +10,9 @@ export interface Config {
   readonly label: string;
   readonly definitions: readonly Definition[];
   readonly libraries: readonly LibraryEntry[];
+  /** Without the key, the Splunk preload has a default of its own. */
+  readonly hasLibrariesKey: boolean;
+  readonly sdk: 'builtin' | 'node';
   readonly errors: ErrorSettings;
   readonly redactor: Redactor;
   readonly watch: boolean;
@@ -70,6 +73,7 @@ export interface Rule {
   /** With its default resolved. It applies only to functions that a wildcard matched, and never with `metrics`. */
   readonly backOff: boolean;
   readonly newTrace: boolean;
+  readonly flush: boolean;
   readonly metrics: Metrics | undefined;
 }
 

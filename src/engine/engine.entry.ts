@@ -8,20 +8,26 @@ import { loadOnError } from '../errors/on-error';
 import * as globals from '../platform/globals';
 import { patch } from '../platform/patch';
 import type { Providers } from '../sdk/join';
+import { warnOfUnsupportedVariables } from '../sdk/splunk';
 import { joinTelemetry, provideTelemetry } from '../sdk/telemetry';
-import { firstSession, reportProblems, startSession, stopSession } from './sessions';
+import { activeSessions, firstSession, reportProblems, startSession, stopSession } from './sessions';
 
 /** A file, or a config given as data. */
 export type ConfigSource = { readonly file: string } | { readonly data: unknown };
+
+/** Which preload has started the engine. */
+export type Distribution = 'standard' | 'splunk';
 
 /** What copies of this package, of any version, may ask of the one that came first. None of it throws. */
 export interface Engine {
   /** The globals as they were before the app ran. */
   readonly globals: object;
-  preload(file: string): void;
+  preload(file: string | undefined, distribution?: Distribution): void;
   /** Returns the function that enables and disables an instrumentation's session. It starts disabled. */
   attach(source: ConfigSource, providers: Providers): (isOn: boolean) => void;
   reportError(error: unknown, context: unknown): void;
+  /** The first release lacks it. */
+  flush?(): Promise<void>;
 }
 
 let isPreloaded = false;
@@ -32,15 +38,18 @@ const setupFailure = (reason: string): string =>
 const hasMetrics = ({ definitions }: Config): boolean =>
   definitions.some(({ rules }) => rules.some(({ metrics }) => metrics));
 
-function preload(file: string): void {
+function preload(file: string | undefined, isSplunk: boolean): void {
   if (isPreloaded) return;
   isPreloaded = true;
-  const config = reportProblems(loadConfig(file));
+  if (isSplunk) warnOfUnsupportedVariables(process.env);
+  const config = reportProblems(file === undefined ? configFromData([], 'the default config') : loadConfig(file));
   if (!config) return;
   const current = { config };
   const telemetry = provideTelemetry({
     redactor: () => current.config.redactor,
-    libraries: config.libraries,
+    libraries: isSplunk && !config.hasLibrariesKey ? [{ name: 'auto' }] : config.libraries,
+    sdk: config.sdk,
+    isSplunk,
     hasMetrics: hasMetrics(config),
     configFile: config.file,
   });
@@ -58,13 +67,16 @@ function sessionFor(source: ConfigSource, providers: Providers): Session | undef
       `"libraries" has no effect under NoCodeInstrumentation (${config.label}). Add those instrumentations to your SDK.`,
     );
   }
+  if (config?.sdk === 'node' && !isPreloaded) {
+    warn(`"sdk" has no effect under NoCodeInstrumentation (${config.label}), which uses your SDK. Remove the key.`);
+  }
   return config && { config, telemetry: joinTelemetry(providers) };
 }
 
 const engine: Engine = {
   globals: { __proto__: globalThis, ...globals },
 
-  preload: (file) => guarded(() => preload(file), setupFailure),
+  preload: (file, distribution) => guarded(() => preload(file, distribution === 'splunk'), setupFailure),
 
   attach(source, providers) {
     const session = guarded(() => sessionFor(source, providers), setupFailure);
@@ -83,6 +95,8 @@ const engine: Engine = {
     const session = firstSession();
     if (session) recordError(session, 'reportError', () => reportOf(error, context));
   },
+
+  flush: async () => void (await Promise.all(activeSessions().map(({ telemetry }) => telemetry.flush()))),
 };
 
 /** Makes this copy's engine the one that serves the thread. */

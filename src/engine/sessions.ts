@@ -13,6 +13,8 @@ import { patchTypeChecks } from '../platform/disguise';
 const sessions = new Map<Session, (() => void) | undefined>();
 const installed = new Set<unknown>();
 
+export const activeSessions = (): Session[] => [...sessions.keys()];
+
 /** The session that errors outside traced functions go to. */
 export const firstSession = (): Session | undefined => sessions.keys().next().value;
 
@@ -26,7 +28,7 @@ const mayWrapExports = ({ watch, definitions }: Config): boolean =>
   watch || definitions.some(({ target }) => target.kind !== 'path' || target.path.endsWith('.node'));
 
 function apply(): void {
-  const active = [...sessions.keys()];
+  const active = activeSessions();
   const needs = [
     active.some(({ config }) => config.errors.uncaught) && watchProcess,
     active.some(({ config }) => config.errors.console) && watchConsole,
@@ -53,6 +55,7 @@ function applyEdit(session: Session, first: Config, { config, problems }: Loaded
   const readOnce = {
     libraries: JSON.stringify(config.libraries) !== JSON.stringify(first.libraries),
     'errors.onError': config.errors.onError !== first.errors.onError,
+    sdk: config.sdk !== first.sdk,
     watch: !config.watch,
   };
   for (const [key, hasChanged] of Object.entries(readOnce)) {

@@ -3,7 +3,7 @@ import { guarded, hasStackRoom } from '../base/own-work';
 import { aroundMethod, type Method } from './patch';
 import type { PatchName } from './patch-table';
 import { addExitListener, interceptEvent, observeEvent } from './process-events';
-import { flushOnSignals } from './signals';
+import { type Drain, flushOnSignals, hasListeners } from './signals';
 
 export interface ExitHooks {
   /** Call this for each span or measurement. Most hooks are installed at the first, when there is something to lose. */
@@ -21,8 +21,25 @@ export function beforeExitFlush(task: () => void): void {
   exitTasks.push(task);
 }
 
-/** Calls `flush` as late as possible on every exit of this thread that Node can see. It may be called again. */
-export function flushOnExit(flush: () => void): ExitHooks {
+/** Holds back `beforeExit` until `drain` is done. The app's listeners may start more work, so with any it is not the last. */
+function drainBeforeExit(drain: Drain): void {
+  let hasDrained = false;
+  interceptEvent('beforeExit', (args, emit) => {
+    hasDrained = !hasDrained;
+    if (!hasDrained) return emit(args);
+    // The immediate makes sure that the event loop turns, and so that Node emits the event again.
+    setImmediate(() => void drain(!hasListeners('beforeExit')));
+    return false;
+  });
+}
+
+/**
+ * Calls `flush` as late as possible on every exit of this thread that Node can see. It may be called again.
+ * `drain` needs the event loop, so it runs only when that is empty, and on a signal from outside.
+ */
+export function flushOnExit(flush: () => void, drain: Drain | undefined): ExitHooks {
+  if (drain) drainBeforeExit(drain);
+
   function flushSafely(): void {
     for (const task of [...exitTasks, flush]) {
       guarded(task, (reason) => `the last spans could not be sent (${reason}). Please report this as a bug.`);
@@ -78,7 +95,7 @@ export function flushOnExit(flush: () => void): ExitHooks {
     wrapReallyExit();
     if (isMainThread) flushBefore('process.abort');
     if (isMainThread && 'execve' in process) flushBefore('process.execve');
-    if (wantsSignals) stopCatching = flushOnSignals(flushSafely);
+    if (wantsSignals) stopCatching = flushOnSignals(flushSafely, drain);
   }
   // The main thread also flushes the spans of workers, though it may make none itself.
   if (isMainThread) observeEvent('worker', activate);

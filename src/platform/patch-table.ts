@@ -76,7 +76,7 @@ const TABLE = {
   },
   'signal handlers': {
     why: 'send the last spans on SIGTERM, SIGINT, SIGHUP and SIGUSR2',
-    when: 'one turn of the event loop after the first span',
+    when: 'one turn of the event loop after the first span, or after the start of the stock SDK',
     loss: 'a signal loses the last spans',
   },
   'console.error': {
@@ -149,8 +149,8 @@ const TABLE = {
   },
   'process.env': {
     target: () => [process, 'env'],
-    why: "hides the YAML parser's debug variables from it",
-    when: 'during the parsing of a YAML config, if one of those is set',
+    why: "gives the stock SDK our defaults, and hides the YAML parser's debug variables",
+    when: 'during the start of the stock SDK, and the parsing of YAML if one of those is set',
   },
   'process.emitWarning': {
     target: () => [process, 'emitWarning'],

@@ -11,13 +11,19 @@ const CAUGHT_SIGNALS = process.platform === 'win32' ? TERMINAL_SIGNALS : [...TER
 /** Those that do not end a Node process. */
 const HARMLESS_SIGNAL = /^SIG(CHLD|CONT|INFO|PIPE|STOP|TSTP|TTIN|TTOU|URG|USR1|WINCH|XFSZ)$/;
 
+/** How long a signal waits for an SDK that exports on the event loop. */
+const DRAIN_TIMEOUT_MS = 2000;
+
+/** Has an SDK send what it holds, and with `isLast` shuts it down. It never rejects. */
+export type Drain = (isLast: boolean, timeout?: number) => Promise<void>;
+
 // Read at load, because the app may stub them or remove all listeners.
 const { pid, kill } = process;
 const { listenerCount } = Object.getPrototypeOf(process) as NodeJS.EventEmitter;
 const startHooks = (process as NodeJS.EventEmitter).listeners('newListener');
 const stopHooks = (process as NodeJS.EventEmitter).listeners('removeListener');
 
-const hasListeners = (event: string): boolean => listenerCount.call(process, event) > 0;
+export const hasListeners = (event: string): boolean => listenerCount.call(process, event) > 0;
 const isCaught = (event: unknown): event is string => CAUGHT_SIGNALS.includes(event as string);
 
 function callHooks(hooks: typeof startHooks, signal: string): void {
@@ -35,7 +41,7 @@ const stopCatching = (signal: string): void => callHooks(stopHooks, signal);
  * A caught signal waits for the event loop. So signals from outside are caught only once the loop has turned, and
  * Ctrl-C still stops a synchronous script.
  */
-export function flushOnSignals(flush: () => void): () => void {
+export function flushOnSignals(flush: () => void, drain: Drain | undefined): () => void {
   let state: 'waiting' | 'catching' | 'released' = 'waiting';
 
   // `process.kill` calls this. A signal that the process sends itself ends it before the call returns.
@@ -54,13 +60,30 @@ export function flushOnSignals(flush: () => void): () => void {
     return result;
   });
 
+  let isDraining = false;
+
   function interceptSignal(signal: string): boolean {
     return interceptEvent(signal, (args, emit) => {
-      const hadListeners = emit(args);
-      // Only a real signal comes with its number. If it had no listener, it is sent again, through `_kill` above.
-      const isReal = typeof args[1] === 'number';
-      if (state === 'catching' && isReal && !hadListeners) untraced(() => kill.call(process, pid, signal));
-      return hadListeners;
+      // Only a real signal comes with its number.
+      if (state !== 'catching' || typeof args[1] !== 'number') return emit(args);
+      const deliver = (): unknown => {
+        const hadListeners = emit(args);
+        // Without a listener, it is sent again, through `_kill` above.
+        if (!hadListeners) untraced(() => kill.call(process, pid, signal));
+        return hadListeners;
+      };
+      // A second Ctrl-C does not wait.
+      if (!drain || isDraining) return deliver();
+      // The listeners wait too, because they may end the process at once.
+      isDraining = true;
+      // Process 1 of a container outlives a signal without a listener.
+      void drain(!hasListeners(signal) && pid !== 1, DRAIN_TIMEOUT_MS).then(() =>
+        process.nextTick(() => {
+          isDraining = false;
+          deliver();
+        }),
+      );
+      return true;
     });
   }
 

@@ -17,7 +17,10 @@ interface AppSdk {
 }
 
 /** Gives each span and measurement to the app's SDK, and to `fallback` while that has no provider for it. */
-export function routeTelemetry(sdk: AppSdk, fallback: Pick<Telemetry, 'startSpan' | 'recorder'>): Telemetry {
+export function routeTelemetry(
+  sdk: AppSdk,
+  fallback: Pick<Telemetry, 'startSpan' | 'recorder'>,
+): Omit<Telemetry, 'flush'> {
   const tracerOf = memoizeLast((provider: TracerProvider) => provider.getTracer(OWN_SCOPE.name, OWN_SCOPE.version));
   return {
     contextWith,

@@ -38,4 +38,6 @@ export interface Telemetry {
   ): Span;
   /** May be asked for the same instrument any number of times. */
   recorder(instrument: Instrument): Recorder;
+  /** Sends the finished spans and the metrics. It never rejects, and settles within 10 seconds. */
+  flush(): Promise<void>;
 }

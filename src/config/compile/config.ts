@@ -47,6 +47,8 @@ export function compileConfig(
       validSetting('list', config.libraries, location.at('libraries')) ?? [],
       location.at('libraries'),
     ),
+    hasLibrariesKey: config.libraries !== undefined,
+    sdk: validSetting('sdk', config.sdk, location.at('sdk')) ?? 'builtin',
     errors: compileErrors(config.errors, folder, location.at('errors')),
     redactor,
     watch: validSetting('flag', config.watch, location.at('watch')) ?? false,

@@ -52,6 +52,7 @@ export function compileRule(
     minDurationMs,
     backOff: data.backOff ?? (minDurationMs > 0 || data.methodName.split('.').includes('**')),
     newTrace: data.newTrace ?? false,
+    flush: data.flush ?? false,
     metrics: compileMetrics(data, attributes, location.at('metrics'), context),
   };
   return location.hasError() ? disabledFallback(data, owner, location) : rule;
@@ -82,6 +83,7 @@ function disabledRule(
     minDurationMs: 0,
     backOff: false,
     newTrace: false,
+    flush: false,
     metrics: undefined,
   };
 }

@@ -4,6 +4,7 @@ import { reasonOf, warn } from '../../base/warn';
 import type { Instrument } from '../../config/types';
 import { createBatchBuffer, createAppender } from './batch-buffer';
 import type { BatchWriter } from './batch-codec';
+import type { Environment } from './env';
 import { type ExportClient, writeMeasurement, writeSpan, type Measurement } from './records';
 import { readMetricSettings, readResourceAttributes, readTraceSettings } from './settings';
 import { type Signal, createThreadHandle } from './thread-handle';
@@ -25,11 +26,13 @@ const discard = (): void => {};
 export function createExportClient({
   hasMetrics,
   onMeasurement,
+  readEnv,
 }: {
   hasMetrics: boolean;
   onMeasurement: () => void;
+  readEnv: () => Environment;
 }): ExportClient {
-  const env = { ...process.env };
+  const env = readEnv();
   const [traces, metrics] = untraced(() => [readTraceSettings(env), readMetricSettings(env)] as const);
   const buffers = { traces: createBatchBuffer(), metrics: createBatchBuffer() };
   const link = createThreadHandle(

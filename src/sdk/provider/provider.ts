@@ -3,6 +3,7 @@ import { monotonicTime } from '../../base/clock';
 import { untraced } from '../../base/own-work';
 import type { SpanOrigin, Telemetry } from '../../trace/telemetry';
 import type { Redactor } from '../../values/redactor';
+import type { Environment } from '../export/env';
 import { type ExportClient, type SpanTemplate, OWN_SCOPE } from '../export/records';
 import { countAttributes } from './attributes';
 import { isSuppressed, spanIn } from './context';
@@ -20,17 +21,23 @@ export interface Provider {
   starterFor(scope: SpanTemplate['scope'], endedAtExit: boolean): SpanStarter;
   readonly propagator: TextMapPropagator;
   endOpenSpans(): void;
+  /** Sends the finished spans and the metrics. It never rejects. */
+  forceFlush(): Promise<void>;
 }
 
 const BARE_TEMPLATE: SpanTemplate = { scope: OWN_SCOPE, attributes: {} };
 
-/** `onSpan` is called before each span starts. */
-export function createProvider(exportClient: ExportClient, redactor: () => Redactor, onSpan: () => void): Provider {
-  const env = { ...process.env };
+/** `onSpan` is called before each span starts, and `readEnv` before the first. */
+export function createProvider(
+  exportClient: ExportClient,
+  redactor: () => Redactor,
+  readEnv: () => Environment,
+  onSpan: () => void,
+): Provider {
   let sink: (SpanSink & Settings) | undefined;
   // Not before they are needed: values that we do not know may be meant for an SDK that the app is about to start.
   const getSink = (): SpanSink & Settings =>
-    (sink ??= untraced(() => ({ ...readSettings(env), redactor, send: exportClient.send })));
+    (sink ??= untraced(() => ({ ...readSettings(readEnv()), redactor, send: exportClient.send })));
 
   const templates = new WeakMap<SpanOrigin, SpanTemplate & { size: number }>();
   function addTemplate(origin: SpanOrigin): SpanTemplate & { size: number } {
@@ -76,5 +83,6 @@ export function createProvider(exportClient: ExportClient, redactor: () => Redac
     },
 
     endOpenSpans: () => endOpenSpans(monotonicTime()),
+    forceFlush: async () => exportClient.flush(),
   };
 }

@@ -56,6 +56,9 @@ export function shareGlobal(
       return tracer;
     },
   });
+  // Code that flushes looks at the provider, or at its delegate. Tracing goes on after `shutdown`, until the exit.
+  const flushing = { forceFlush: provider.forceFlush, shutdown: provider.forceFlush };
+  Object.assign(ownProvider, flushing).setDelegate(Object.assign(Object.create(ownProvider.getDelegate()), flushing));
   const appProvider = memoizeLast((source: TracerProvider) =>
     overlay(source, { getTracer: notifyingListeners(source) }),
   );
