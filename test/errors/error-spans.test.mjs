@@ -132,7 +132,13 @@ describe.concurrent('console.error and reportError', () => {
   test('ignored errors do not count, and a noisy log cannot hide a crash', async () => {
     const source = `for (let i = 0; i < 150; i++) { console.error('ECONNRESET'); console.error('noise'); } throw new Error('crash');`;
     const config = { errors: { console: true, ignore: ['^ECONN'] } };
-    const run = await runUnchanged({ files: { 'app.js': source }, config, exit: 1 });
+    const run = await runUnchanged({
+      // Node itself may cut a long log short when it crashes.
+      stderrDiffers: true,
+      files: { 'app.js': source },
+      config,
+      exit: 1,
+    });
     expect(summaries(run)).toEqual([...Array(100).fill('console.error: noise'), 'uncaughtException: crash']);
     expect(run.warnings).toEqual([expect.stringMatching(/more than 100 "console.error".*errors\.ignore/)]);
   });
@@ -148,8 +154,9 @@ describe.concurrent('console.error and reportError', () => {
 });
 
 describe.concurrent('onError', () => {
-  const runHook = (hook, source) =>
+  const runHook = (hook, source, more) =>
     runUnchanged({
+      ...more,
       files: { 'hook.cjs': hook, 'app.js': `${REPORT} ${source}` },
       config: { errors: { onError: './hook.cjs', console: true } },
     });
@@ -165,7 +172,7 @@ describe.concurrent('onError', () => {
       const error = Object.assign(new Declined('order 17'), { code: 'E1', splunkContext: { user: 'ann' } }), context = {};
       for (let i = 0; i < 150; i++) reportError(new Error('drop'));
       reportError(error, context); console.log(error.message, error.splunkContext, context);`;
-    const run = await runHook(hook, source);
+    const run = await runHook(hook, source, { stderrDiffers: true });
     expect(run.spans).toMatchObject([
       { message: 'order N', attributes: { 'error.object': 'Declined', user: 'nobody', code: 'E1' } },
     ]);

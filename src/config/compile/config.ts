@@ -49,6 +49,8 @@ export function compileConfig(
       validSetting('list', config.libraries, location.at('libraries')) ?? [],
       location.at('libraries'),
     ),
+    hasLibrariesKey: config.libraries !== undefined,
+    sdk: validSetting('sdk', config.sdk, location.at('sdk')) ?? 'builtin',
     errors: compileErrors(config.errors, folder, location.at('errors')),
     redactor,
     isEmpty: !config.instrumentations?.length && !config.libraries?.length && config.errors === undefined,
