@@ -47,6 +47,8 @@ test.for([
   ['--require', 'otel-nocode/register'],
   ['--import', 'otel-nocode/register'],
   ['--require', path.join(dir, 'node_modules/otel-nocode/register.js')],
+  ['--require', 'otel-nocode/splunk'],
+  ['--require', path.join(dir, 'node_modules/otel-nocode/splunk.js')],
 ])('traces a request through CommonJS and ES modules with %s %s', async (preload) => {
   const traced = await runApp({ dir, preload });
   expect(traced).toMatchObject({ stdout: '42\n', stderr: '', exit: 0, names: ['GET', 'GET', 'rate', 'total'] });
