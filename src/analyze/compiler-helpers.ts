@@ -37,6 +37,9 @@ function isAsyncBody({ node, ownName }: StaticValue): boolean {
   return target?.type === 'Identifier' && target.name === ownName && ownName.startsWith('_');
 }
 
+/** Whether `name` is one of the helpers that compilers call, as `__awaiter` and `_asyncToGenerator` are. */
+export const isHelperName = (name: string): boolean => TSLIB_HELPER.test(name) || isBabelHelper(name);
+
 /** Gives a test for the variables of a scope. */
 export function compilerHelpersIn({ variables }: Scope): (name: string) => boolean {
   const isBabel = [...variables.keys()].some(isBabelHelper);

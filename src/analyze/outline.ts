@@ -1,9 +1,11 @@
 // Everything in a file that has a name, under all the names that a rule may use for it.
-import type { Program } from 'acorn';
+import type { AnyNode, Program } from 'acorn';
 import { compilerHelpersIn, isAlias } from './compiler-helpers';
-import { type FunctionName, PROTOTYPE, literalAtEnd, memberName } from './names';
+import type { SourceNameAt } from './call-names';
+import { nameAllFunctions } from './inline-names';
+import { CONSTRUCTOR, type FunctionName, PROTOTYPE, allLiteral, literalAtEnd, memberName } from './names';
 import { scanProgram } from './scan/program';
-import type { Body, Scope, StaticValue } from './scan/static-values';
+import { type Body, type Scope, type StaticValue, isConstructor } from './scan/static-values';
 
 export interface Outline {
   readonly program: Program;
@@ -23,16 +25,25 @@ export interface Outline {
 const MAX_NAMES = 12;
 const MAX_SEGMENTS = 8;
 
-/** A class in the old style, whether a compiler or the author wrote it. */
-const isConstructor = ({ kind, isCompiledClass, members }: StaticValue): boolean =>
-  kind === 'function' && (isCompiledClass || members.get(PROTOTYPE)?.some((one) => one.members.size > 0)) === true;
+export interface OutlineOptions {
+  /** Whether the functions inside the one with this last segment are wanted too. Without it, every function is. */
+  readonly enters?: ((segment: string) => boolean) | undefined;
+  readonly sourceNameAt?: SourceNameAt | undefined;
+}
 
-/** `enters` says whether the functions inside the one with this last segment are wanted too. */
-export function outlineOf(program: Program, enters: (segment: string) => boolean): Outline {
+export function outlineOf(program: Program, { enters, sourceNameAt }: OutlineOptions = {}): Outline {
   const { top, scope, module } = scanProgram(program);
   const named = new Map<StaticValue, FunctionName[]>();
   const visits = new Map<StaticValue, number>();
   const onPath = new Set<StaticValue>();
+  // A piece of source may be scanned twice, and its function must get one probe.
+  const functions = new Map<AnyNode, StaticValue>();
+
+  function addName(value: StaticValue, name: FunctionName): void {
+    if (value.kind === 'function' && !functions.has(value.node)) functions.set(value.node, value);
+    const owner = value.kind === 'function' ? (functions.get(value.node) as StaticValue) : value;
+    named.set(owner, [...(named.get(owner) ?? []), name]);
+  }
 
   function visit(value: StaticValue, name: FunctionName): void {
     const count = visits.get(value) ?? 0;
@@ -41,17 +52,20 @@ export function outlineOf(program: Program, enters: (segment: string) => boolean
     const last = name.segments.at(-1) as string;
     const isExport = name.exported && name.segments.length === 1;
     const needsNaming = value.kind === 'unknown' ? !value.isMadeFromFunction && !isExport : isConstructor(value);
-    if (last !== PROTOTYPE) named.set(value, [...(named.get(value) ?? []), needsNaming ? literalAtEnd(name) : name]);
+    if (last !== PROTOTYPE) addName(value, needsNaming ? literalAtEnd(name) : name);
+    if (isConstructor(value)) addName(value, literalAtEnd(memberName(name, CONSTRUCTOR)));
     onPath.add(value);
     // What is assigned to a member of somebody else's object is traced on request only.
     visitMembers(value, value.link || value.isGlobal ? literalAtEnd(name) : name);
-    if (value.inner && enters(last)) visitInner(value.inner(), literalAtEnd(name));
+    if (value.inner && (enters?.(last) ?? true)) visitInner(value.inner(), literalAtEnd(name));
     onPath.delete(value);
   }
 
-  function visitMembers({ members }: StaticValue, holder: FunctionName): void {
+  function visitMembers({ members, specialMembers = [] }: StaticValue, holder: FunctionName): void {
+    for (const [key, value] of specialMembers)
+      addName(value, (key === CONSTRUCTOR ? literalAtEnd : allLiteral)(memberName(holder, key)));
     for (const [key, values] of members) {
-      if (key === 'constructor' || (key === PROTOTYPE && holder.segments.length === 0)) continue;
+      if (key === CONSTRUCTOR || (key === PROTOTYPE && holder.segments.length === 0)) continue;
       for (const value of new Set(values)) visit(value, memberName(holder, key));
     }
   }
@@ -89,6 +103,7 @@ export function outlineOf(program: Program, enters: (segment: string) => boolean
   for (const exporter of exporters) visitMembers(exporter, exported);
   for (const value of module.assigned) visit(value, memberName(exported, 'default'));
   visitExplicitOnlyNames(scope, own);
+  if (!enters) nameAllFunctions({ program, top, scope, named, functions, sourceNameAt });
 
   const wholeModules = module.assigned.flatMap(({ link }) =>
     link && link.imported === undefined ? [link.specifier] : [],

@@ -1,11 +1,10 @@
-// Patches what a CommonJS module or a built-in exports.
+// Wraps what a CommonJS module or a built-in exports.
 import { isObject } from '../values/objects';
 import { activeRules } from '../match/active-rules';
 import { isPlainObject } from './kinds';
 import { type OpenFile, isBuiltin } from './open-file';
-import { type Patching, patchKeys, patchMembers, patchValue } from './patch';
-import type { KnownName } from './traced';
-import { replaceAliases, wrapperOf } from './wrappers';
+import { type Wrapping, wrapKeys, wrapMembers, wrapValue, replaceAliases, wrapperOf } from './wrap-values';
+import type { KnownName } from './bound-function';
 
 const exportName = (via: string, segments: readonly string[]): KnownName => ({ segments, exported: true, via });
 
@@ -24,12 +23,12 @@ function replaceOtherWays(exports: object, module: Exporter): void {
   }
 }
 
-export function patchExports(opened: OpenFile, module: Exporter): void {
+export function wrapExports(opened: OpenFile, module: Exporter): void {
   const { file } = opened;
   const original = module.exports;
   if (!isObject(original)) return;
   const isPassedOn = module.children?.some((child) => child.exports === original) === true;
-  const patching: Patching = { opened, isForeign: isPassedOn };
+  const wrapping: Wrapping = { opened, isForeign: isPassedOn };
   const routes = activeRules.matching.routes.to(file);
 
   // An import of a CommonJS module gets all of it as `default`.
@@ -44,16 +43,16 @@ export function patchExports(opened: OpenFile, module: Exporter): void {
   }
 
   const spread = routes.filter(({ local }) => local === undefined).map(({ via, as }) => exportName(via, as));
-  const ofMembers = { ...patching, isForeign: isPassedOn || !isPlainObject(original) };
-  let exports: unknown = patchMembers(original, [exportName(file, []), ...spread], ofMembers);
+  const ofMembers = { ...wrapping, isForeign: isPassedOn || !isPlainObject(original) };
+  let exports: unknown = wrapMembers(original, [exportName(file, []), ...spread], ofMembers);
   const picked = routes.flatMap(({ via, local, as }) =>
     local === undefined ? [] : [[local, [exportName(via, as)], true] as const],
   );
-  exports = patchKeys(exports as object, picked, ofMembers);
+  exports = wrapKeys(exports as object, picked, ofMembers);
   // `default.get` is a way to name a member of an exported object, but no wildcard needs it.
   if (!Object.hasOwn(original, 'default') && typeof original !== 'function')
     asWhole.push({ ...exportName(file, ['default']), literal: [0] });
-  exports = patchValue(exports, asWhole, { ...patching, isFixed: isBuiltin(opened) });
+  exports = wrapValue(exports, asWhole, { ...wrapping, isFixed: isBuiltin(opened) });
   if (exports !== original) module.exports = exports;
   replaceOtherWays(original, module);
 }

@@ -50,6 +50,20 @@ export function isPlatformFunction(fn: object): boolean {
   return typeof name === 'string' && PLATFORM_HOLDERS.some(isIn) && sourceOf(fn).includes('[native code]');
 }
 
+/** Those that Node writes in JavaScript, so that their text does not tell. The app's own globals come later. */
+const NODE_GLOBALS = [globalThis, process, globalThis.console].map((holder) => ({
+  holder,
+  keys: new Set(Object.getOwnPropertyNames(holder)),
+}));
+
+/** Whether `fn` is a function of Node's such as `setTimeout` or `console.log`, which a module only passes on. */
+export function isPassedOnGlobal(fn: object): boolean {
+  const name = Reflect.getOwnPropertyDescriptor(fn, 'name')?.value as string;
+  return NODE_GLOBALS.some(
+    ({ holder, keys }) => keys.has(name) && Reflect.getOwnPropertyDescriptor(holder, name)?.value === fn,
+  );
+}
+
 /** A getter as compilers write them for exports: it calls nothing, so it can be read early. */
-export const isPlainGetter = (getter: object): boolean =>
-  /^[^(]*\(\)\s*(=>\s*[\w$.[\]'"]+|\{\s*return [\w$.[\]'"]+;?\s*\})$/.test(sourceOf(getter));
+export const isPlainGetter = (getter: object | undefined): boolean =>
+  getter !== undefined && /^[^(]*\(\)\s*(=>\s*[\w$.[\]'"]+|\{\s*return [\w$.[\]'"]+;?\s*\})$/.test(sourceOf(getter));

@@ -1,12 +1,11 @@
 // Looks at the members of a value without disturbing it.
 import { PROTOTYPE } from '../analyze/names';
-import { isPlainGetter, isPlatformPrototype, parentOf } from './kinds';
+import { isPlatformPrototype, parentOf } from './kinds';
 
 interface Member {
   /** The object that has it as its own: the holder, or one of its prototypes. */
   readonly owner: object;
   readonly descriptor: PropertyDescriptor;
-  readonly value: unknown;
 }
 
 const NO_MEMBERS = new Set([PROTOTYPE, 'constructor', 'arguments', 'caller', '__proto__']);
@@ -21,21 +20,10 @@ export function keysInReach(holder: object, isPrototype: boolean): string[] {
     .filter((key) => !NO_MEMBERS.has(key));
 }
 
-function read(holder: object, key: string): unknown {
-  try {
-    return Reflect.get(holder, key);
-  } catch {
-    return undefined;
-  }
-}
-
-/** A getter that does work is called only for a member that `isNamed` by a rule. */
-export function findMember(holder: object, key: string, isNamed: boolean): Member | undefined {
+export function findMember(holder: object, key: string): Member | undefined {
   for (let owner: object | undefined = holder; owner; owner = parentOf(owner)) {
     const descriptor = Reflect.getOwnPropertyDescriptor(owner, key);
-    if (!descriptor) continue;
-    const mayRead = isNamed || 'value' in descriptor || (descriptor.get && isPlainGetter(descriptor.get));
-    return mayRead ? { owner, descriptor, value: read(holder, key) } : undefined;
+    if (descriptor) return { owner, descriptor };
   }
   return undefined;
 }

@@ -1,21 +1,21 @@
-import type { Place } from '../trace/site';
-import type { Pattern } from '../analyze/names';
-import type { KnownName, Traced } from './traced';
+import type { CodeLocation } from '../trace/plan';
+import type { FunctionName, Pattern } from '../analyze/names';
+import type { BoundFunction, KnownName } from './bound-function';
 
 export type Obstacle = 'class' | 'not a function' | 'read-only';
 
 /** What is known of a loaded file that rules are about. */
 export interface OpenFile {
   readonly file: string;
-  readonly place: Place;
-  /** The patterns that were in force when it loaded. */
-  readonly patterns: readonly Pattern[];
-  /** The plain names of the functions that were wrapped in its source. */
+  readonly location: CodeLocation;
+  /** The patterns that were in force when it loaded, by their text. */
+  readonly patterns: ReadonlyMap<string, Pattern>;
+  /** The plain names of the functions that its probes trace. */
   readonly inSource: Set<string>;
   /** The names of values that the source will hand over, and has not yet. */
   readonly awaited: Set<readonly KnownName[]>;
-  /** By name, so that a value that is made again and again keeps one site. */
-  readonly values: Map<string, Traced>;
+  /** By name, so that a value that is made again and again counts as one function. */
+  readonly values: Map<string, BoundFunction>;
   /** Names to suggest where a rule found nothing. */
   readonly functions: Set<string>;
   /** Why the value with a plain name could not be wrapped. */
@@ -23,6 +23,9 @@ export interface OpenFile {
   isReported: boolean;
 }
 
-export const isBuiltin = ({ place }: OpenFile): boolean => place.file === undefined;
+export const isBuiltin = ({ location }: OpenFile): boolean => location.file === undefined;
+
+export const knownNames = ({ file }: OpenFile, names: readonly FunctionName[]): KnownName[] =>
+  names.map((name) => ({ ...name, via: name.via ?? file }));
 
 export const openFiles = new Map<string, OpenFile>();

@@ -1,5 +1,5 @@
 // How a member shows its wrapper, even where the object that has it cannot be changed.
-import { disguise } from '../trace/disguise';
+import { disguise } from '../platform/disguise';
 import { type Override, mirror } from '../trace/mirror';
 
 /** Makes a property give `replacement` for as long as it would give `original`, so that a binding stays live. */

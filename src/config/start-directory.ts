@@ -11,3 +11,9 @@ function workingDirectory(): string {
 
 /** The working directory at start, so that a later `process.chdir()` does not change what the config's paths mean. */
 export const startDirectory = workingDirectory();
+
+/** A file as messages name it: from the working directory, if it is inside it. */
+export function shownPath(file: string): string {
+  const relative = path.isAbsolute(file) ? path.relative(startDirectory, file) : file;
+  return relative.startsWith('..') ? file : relative;
+}

@@ -1,16 +1,10 @@
 // How messages name files, rules and alternatives.
 import path from 'node:path';
 import { nearest } from '../base/nearest';
-import { startDirectory } from '../config/start-directory';
+import { shownPath } from '../config/start-directory';
 import type { Obstacle } from '../bind/open-file';
 import type { InstalledPackage, Selection } from '../match/targets';
 import type { ActiveDefinition } from '../match/active-rules';
-
-/** From the working directory, if it is inside it. */
-export function shownPath(file: string): string {
-  const relative = path.isAbsolute(file) ? path.relative(startDirectory, file) : file;
-  return relative.startsWith('..') ? file : relative;
-}
 
 export const whereIs = ({ session, place }: ActiveDefinition, rule?: { place: string }): string =>
   `${session.config.label}, ${rule?.place ?? place}`;
@@ -22,8 +16,16 @@ export function subjectOf({ named, package: owner, rule, byGlob, definition: { t
   return rule.file === undefined ? owner.name : `${owner.name}/${path.relative(owner.root, named)}`;
 }
 
-export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {
-  const [best, ...others] = nearest(name, candidates, 3).map((candidate) => `"${candidate}"`);
+/** Each suggestion compares a name with all others, which would be quadratic for thousands of wrong rules. */
+let suggestionsLeft = 100;
+
+export function didYouMean(name: string, listCandidates: () => Iterable<string>): string | undefined {
+  if (suggestionsLeft-- <= 0) return undefined;
+  const candidates = [...listCandidates()].filter((candidate) => candidate !== name);
+  // `total` is nearer to `Cart.total` than to `tax`, though not in spelling.
+  const isLonger = (candidate: string): boolean => candidate.endsWith(`.${name}`) || name.endsWith(`.${candidate}`);
+  const ranked = new Set([...nearest(name, candidates.filter(isLonger), 3), ...nearest(name, candidates, 3)]);
+  const [best, ...others] = [...ranked].slice(0, 3).map((candidate) => `"${candidate}"`);
   return best && `Did you mean ${best}?${others.length > 0 ? ` It also has ${others.join(' and ')}.` : ''}`;
 }
 
@@ -32,7 +34,7 @@ export function missingFunction(
   selection: Selection,
   where: string,
   obstacle: Obstacle | undefined,
-  functions: Iterable<string>,
+  listFunctions: () => Iterable<string>,
 ): string {
   const name = selection.rule.methodName;
   const subject = subjectOf(selection);
@@ -42,10 +44,7 @@ export function missingFunction(
     return `"${name}" in ${subject} cannot be replaced (${where}). Trace a function that calls it.`;
   const problem = obstacle ? `"${name}" in ${subject} is not a function` : `${subject} has no function "${name}"`;
   const advice = [
-    didYouMean(
-      name,
-      [...functions].filter((candidate) => candidate !== name),
-    ) ?? 'Run "otel-nocode list" on it to see what it has.',
+    didYouMean(name, listFunctions) ?? 'Run "otel-nocode list" on it to see what it has.',
     selection.package &&
       !selection.own &&
       'A function that a package does not export needs a "files" rule with "internal": true.',

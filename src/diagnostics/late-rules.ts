@@ -2,8 +2,7 @@
 import { warn } from '../base/warn';
 import type { Session } from '../trace/session';
 import type { Rule } from '../config/types';
-import { type Pattern, matchName, plainName } from '../analyze/names';
-import { finishFile } from '../load/files';
+import { type Pattern, matchName, mayOccurIn, needsWholeTree, plainName, splitName } from '../analyze/names';
 import { openFiles } from '../bind/open-file';
 import { loaders } from '../platform/loaders';
 import { TYPESCRIPT_FILE, readText } from '../match/disk';
@@ -16,8 +15,8 @@ import {
 } from '../match/active-rules';
 import { missingFunction, subjectOf, whereIs } from './describe';
 import { loadedFiles, noteLoaded } from './loaded-files';
-import { wrappedFor } from '../bind/matches';
-import { findsWrapped, mayOccurIn } from './missing';
+import { boundFunctionsFor } from '../bind/bound-function';
+import { findsWrapped } from './missing';
 import { isEmpty, missingPath } from './missing-files';
 
 const PASSES_ON_ALL = /\bexport\s*\*|\bexports\s*=\s*(?![\s{])|\.\.\.require\b|[eE]xport_?[sS]tar/;
@@ -33,12 +32,15 @@ const isNew = ({ definition, rule }: ActiveSelection): boolean => !earlierRules.
 /** Whether all that the rule can match in `file` was wrapped when the file loaded. */
 function isReady(selection: ActiveSelection, file: string): boolean {
   const { pattern, byGlob } = selection;
-  const segments = pattern.text.split('.');
+  const segments = splitName(pattern.text);
+  const patterns = openFiles.get(file)?.patterns ?? new Map<string, Pattern>();
+  if (patterns.has(pattern.text)) return true;
+  if (!pattern.isWildcard)
+    return findsWrapped(selection) || (byGlob && !mayOccurIn(readText(file) ?? '', segments.at(-1) as string));
   const covers = (old: Pattern): boolean =>
-    old.text === pattern.text || (pattern.isWildcard && matchName(old, { segments }) !== undefined);
-  if (openFiles.get(file)?.patterns.some(covers)) return true;
-  if (pattern.isWildcard) return false;
-  return findsWrapped(selection) || (byGlob && !readText(file)?.includes(segments.at(-1) as string));
+    (old.deepReading !== undefined || !needsWholeTree(pattern)) &&
+    matchName(old, { segments, deep: true }) !== undefined;
+  return [...patterns.values()].some(covers);
 }
 
 function warnOfLateRule(selection: ActiveSelection): void {
@@ -46,8 +48,8 @@ function warnOfLateRule(selection: ActiveSelection): void {
   const subject = (selection.byGlob ? 'a file of ' : '') + subjectOf(selection);
   warn(
     startedSessions.has(definition.session)
-      ? `the new rule "${rule.methodName}" (${whereIs(definition, rule)}) needs a restart: ${subject} is loaded, and that was ` +
-          'not wrapped then. A rule { "methodName": "*", "enabled": false } keeps functions ready for such edits.'
+      ? `the new rule "${rule.methodName}" (${whereIs(definition, rule)}) needs a restart: ${subject} is loaded, and no rule ` +
+          'matched that function then. A rule { "methodName": "**", "enabled": false } keeps functions ready for such edits.'
       : `${subject} was loaded before otel-nocode (${whereIs(definition)}), so calls may go untraced. ` +
           'Start otel-nocode first: before other preloads, and before the code that it traces.',
   );
@@ -58,12 +60,18 @@ function warnIfMisspelt(selection: ActiveSelection, file: string): boolean {
   const { pattern, own, byGlob, definition, rule } = selection;
   const text = own && !byGlob && !pattern.isWildcard ? readText(file) : undefined;
   if (text === undefined || mayOccurIn(text, pattern.text) || PASSES_ON_ALL.test(text)) return false;
-  const wrapped = [...wrappedFor(selection)].flatMap(({ names }) => names.map(plainName));
+  const wrapped = (): string[] => boundFunctionsFor(selection).flatMap(({ names }) => names.map(plainName));
   warn(missingFunction(selection, whereIs(definition, rule), undefined, wrapped));
   return true;
 }
 
-function reviewFile(file: string): void {
+/** The ways to apply rules to code that has loaded already. */
+export interface LateTracing {
+  readonly patchBuiltins: () => void;
+  readonly finishFile: (file: string, module: NodeJS.Module) => void;
+}
+
+function reviewFile(file: string, { finishFile }: LateTracing): void {
   const late = selectionsFor(file).filter(isNew);
   noteLoaded(file);
   for (const selection of late) {
@@ -100,9 +108,9 @@ function warnOfLateBuiltin({ definition, rule, named }: ActiveSelection): void {
 }
 
 /** Warns of the rules that come too late for their code. Built-ins can be patched at any time, by `patchBuiltins`. */
-export function reviewNewRules(sessions: readonly Session[], patchBuiltins: () => void): void {
+export function reviewNewRules(sessions: readonly Session[], tracing: LateTracing): void {
   const late = lateForBuiltins();
-  patchBuiltins();
+  tracing.patchBuiltins();
   late.filter(findsWrapped).forEach(warnOfLateBuiltin);
 
   const { definitions, paths } = activeRules.matching.targets;
@@ -112,7 +120,7 @@ export function reviewNewRules(sessions: readonly Session[], patchBuiltins: () =
     if (target.kind !== 'path' || matcher.isGlob || TYPESCRIPT_FILE.test(target.path)) continue;
     if (isEmpty(matcher.files())) warn(missingPath(target, whereIs(definition)));
   }
-  if ([...rules].some((rule) => !earlierRules.has(rule))) loadedFiles().forEach(reviewFile);
+  if ([...rules].some((rule) => !earlierRules.has(rule))) loadedFiles().forEach((file) => reviewFile(file, tracing));
   earlierRules = rules;
   for (const session of sessions) startedSessions.add(session);
 }

@@ -18,6 +18,9 @@ function filesBelow(folder: string): string[] {
 
 export function missingPath({ path: written, bases }: Extract<Target, { kind: 'path' }>, where: string): string {
   const from = path.isAbsolute(written) ? '' : ` from ${bases.join(' or ')}`;
+  const isFolder = bases.some((base) => entriesOf(path.resolve(base, written)).length > 0);
+  if (isFolder)
+    return `"${written}" is a folder (${where}). For the files in it, write "${path.posix.join(written, '**')}".`;
   const folder = path.dirname(path.resolve(bases[0] ?? '', written));
   const siblings = entriesOf(folder).flatMap(({ name }) => (SOURCE_FILE.test(name) ? [name] : []));
   const [sibling] = written.includes('*') ? [] : nearest(path.basename(written), siblings);
@@ -51,7 +54,7 @@ export function missingPackageFile(
 ): string {
   if (file === undefined)
     return `${name} has no entry point for this "moduleName" (${where}). Name one of its files in "files".`;
-  return `${name} has no file "${file}" (${where}). ${didYouMean(file, filesBelow(root)) ?? 'Correct "name".'}`;
+  return `${name} has no file "${file}" (${where}). ${didYouMean(file, () => filesBelow(root)) ?? 'Correct "name".'}`;
 }
 
 export const missingBuiltinFile = (id: string, where: string): string =>

@@ -1,13 +1,12 @@
 import { warn } from '../base/warn';
 import type { Rule } from '../config/types';
 import { reachesInto } from '../analyze/choose';
-import { matchName } from '../analyze/names';
+import { matchName, plainName, splitName } from '../analyze/names';
 import type { OpenFile } from '../bind/open-file';
-import { matchesOf } from '../bind/traced';
+import { type KnownName, boundFunctionsFor, matchesOf, scopeOf } from '../bind/bound-function';
 import { namesBehindStars } from '../match/matching';
 import { type ActiveSelection, selectionsFor } from '../match/active-rules';
 import { missingFunction, whereIs } from './describe';
-import { scopeOf, wrappedFor } from '../bind/matches';
 
 const reportedIn = new WeakMap<Rule, Set<string>>();
 
@@ -18,17 +17,13 @@ function isFirstReport(selection: ActiveSelection): boolean {
   return scopes.size < scopes.add(scopeOf(selection)).size;
 }
 
-/** Whether `text` has every word of `methodName`. That is all that can be told without parsing. */
-export const mayOccurIn = (text: string, methodName: string): boolean =>
-  methodName.split('.').every((part) => /^(default|prototype)$/.test(part) || text.includes(part));
-
-/** Whether a function that is wrapped already has a name that the rule matches. */
+/** Whether a function that is ready to be traced has a name that the rule matches. */
 export function findsWrapped(selection: ActiveSelection): boolean {
-  for (const { names } of wrappedFor(selection)) {
-    if (!names.some((name) => matchName(selection.pattern, name) !== undefined)) continue;
-    if (matchesOf(names).some((match) => match.selection.rule === selection.rule)) return true;
-  }
-  return false;
+  const { pattern, rule } = selection;
+  const name = pattern.isWildcard ? undefined : plainName({ segments: splitName(pattern.text) });
+  return boundFunctionsFor(selection, name).some(({ names }) =>
+    matchesOf(names).some((match) => match.selection.rule === rule),
+  );
 }
 
 /** Warns of each rule that names a function of this file in full, and found none. */
@@ -38,14 +33,15 @@ export function reportMissing(opened: OpenFile): void {
   const awaited = [...opened.awaited].flat();
   for (const selection of selectionsFor(opened.file)) {
     const { pattern, definition, rule, byGlob } = selection;
-    if (pattern.isWildcard || !opened.patterns.some(({ text }) => text === pattern.text)) continue;
+    if (pattern.isWildcard || !opened.patterns.has(pattern.text)) continue;
     const obstacle = opened.obstacles.get(pattern.text.replace('.prototype.', '.'));
     const isCertain = obstacle === 'read-only' || (obstacle === 'class' && !findsWrapped(selection));
-    const isAwaited = awaited.some((name) => matchName(pattern, name) !== undefined || reachesInto(selection, name));
-    if (!isCertain && (byGlob || isAwaited || findsWrapped(selection))) continue;
+    const isAwaited = (name: KnownName): boolean =>
+      matchName(pattern, name) !== undefined || reachesInto(selection, name);
+    if (!isCertain && (byGlob || findsWrapped(selection) || awaited.some(isAwaited))) continue;
     if (!isFirstReport(selection)) continue;
     warn(
-      missingFunction(selection, whereIs(definition, rule), obstacle, [
+      missingFunction(selection, whereIs(definition, rule), obstacle, () => [
         ...opened.functions,
         ...namesBehindStars(opened.file),
       ]),

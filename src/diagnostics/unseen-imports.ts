@@ -4,7 +4,8 @@ import { mayBeModule } from '../match/may-name-module';
 import { readText } from '../match/disk';
 import { resolveImport } from '../match/resolve-import';
 import { selectionsFor } from '../match/active-rules';
-import { shownPath, whereIs } from './describe';
+import { shownPath } from '../config/start-directory';
+import { whereIs } from './describe';
 import { loadedFiles } from './loaded-files';
 
 const MAX_FILES_READ = 300;

@@ -1,14 +1,14 @@
 import path from 'node:path';
-import { installDisguises } from '../trace/disguise';
-import { type Session, edition } from '../trace/session';
+import { refreshProbes } from '../bind/probes';
+import { patchToString } from '../platform/disguise';
+import { type Session, configVersion } from '../trace/session';
 import { startDirectory } from '../config/start-directory';
-import { runtime } from './files';
+import { defineRuntime, finishFile } from './files';
 import { patchBuiltins } from './builtins';
 import { hookCommonJs } from './commonjs';
 import { catchUpWithLoader, hookEsModules, shareRules } from './es-modules';
 import { makeMatching } from '../match/matching';
 import { mayNameModule } from '../match/may-name-module';
-import { defineRuntime } from './runtime-global';
 import { realPath } from '../match/disk';
 import { reviewNewRules } from '../diagnostics/late-rules';
 import { scheduleUnmatchedReport } from '../diagnostics/unmatched-definitions';
@@ -18,8 +18,8 @@ let isHooked = false;
 
 function hookLoaders(): void {
   isHooked = true;
-  installDisguises();
-  defineRuntime(runtime);
+  patchToString();
+  defineRuntime();
   hookCommonJs();
 }
 
@@ -38,12 +38,13 @@ export function applyRules(sessions: readonly Session[]): void {
   const isWatching = sessions.some(({ config }) => config.watch);
   catchUpWithLoader();
   activeRules.matching = makeMatching(definitions, searchDirsOf(sessions));
-  edition.number++;
+  configVersion.current++;
+  refreshProbes();
   if (!isHooked && definitions.length === 0 && !isWatching) return;
 
   if (!isHooked) hookLoaders();
   shareRules();
   if (isWatching || mayNameModule(activeRules.matching.targets)) hookEsModules();
-  reviewNewRules(sessions, patchBuiltins);
+  reviewNewRules(sessions, { patchBuiltins, finishFile });
   scheduleUnmatchedReport(catchUpWithLoader);
 }

@@ -1,18 +1,19 @@
-// What happens while a file with rules runs: it hands over its functions, and in the end its exports are looked at.
+// The runtime of rewritten files. Each connects its probes and hands over its values, and in the end its exports are looked at.
 import path from 'node:path';
-import { ownWork } from '../base/own-work';
-import { reasonOf, warn } from '../base/warn';
-import { startDirectory } from '../config/start-directory';
-import { FINISHED, type Manifest } from '../rewrite/manifest';
-import type { Runtime } from './runtime-global';
+import { guarded } from '../base/own-work';
+import { warn } from '../base/warn';
+import { shownPath, startDirectory } from '../config/start-directory';
+import { FINISHED, type Manifest, RUNTIME } from '../rewrite/manifest';
+import { defineLexicalGlobal } from '../platform/loaders';
+import { probeHelpers } from '../trace/probe-helpers';
+import { type SetProbe, bindProbes } from '../bind/probes';
 import { inNodeModules } from '../match/disk';
 import { packageOf } from '../match/packages';
-import { shownPath } from '../diagnostics/describe';
 import { reportMissing } from '../diagnostics/missing';
 import { activeRules, selectionsFor } from '../match/active-rules';
-import { type Exporter, patchExports } from '../bind/exports';
+import { type Exporter, wrapExports } from '../bind/exports';
 import { type OpenFile, openFiles } from '../bind/open-file';
-import { type Taker, makeTakers } from '../bind/takers';
+import { type ValueHandler, handlerFor } from '../bind/value-points';
 
 function moduleNameOf({ file, shownPath }: Manifest): string {
   if (!path.isAbsolute(file)) return file.replace('node:', '');
@@ -26,12 +27,12 @@ export function openFile(manifest: Manifest): OpenFile {
   const { file, failure, functions = [], classes = [] } = manifest;
   const opened: OpenFile = {
     file,
-    place: {
+    location: {
       file: path.isAbsolute(file) ? manifest.shownPath : undefined,
       line: undefined,
       module: moduleNameOf(manifest),
     },
-    patterns: selectionsFor(file).map(({ pattern }) => pattern),
+    patterns: new Map(selectionsFor(file).map(({ pattern }) => [pattern.text, pattern])),
     inSource: new Set(),
     awaited: new Set(),
     values: new Map(),
@@ -57,31 +58,37 @@ export function forgetFile(file: string): void {
 /** Looks among the exports of `module` for what the source did not show, and reports the rules that found nothing. */
 export function finishFile(file: string, module: Exporter | undefined): void {
   if (selectionsFor(file).length === 0 && activeRules.matching.routes.to(file).length === 0) return;
-  const opened = openFiles.get(file) ?? openFile({ file, shownPath: file, sites: [] });
-  if (module) patchExports(opened, module);
+  const opened = openFiles.get(file) ?? openFile({ file, shownPath: file });
+  if (module) wrapExports(opened, module);
   reportMissing(opened);
 }
 
-/** Gives `value` itself if `take` fails. */
-function guarded(file: string, take: Taker | undefined, value: unknown, owner?: unknown): unknown {
-  ownWork.depth++;
-  try {
-    return take ? take(value, owner) : value;
-  } catch (error) {
-    warn(`${shownPath(file)} is not traced in full: ${reasonOf(error)}. The app runs as usual. Please report this.`);
-    return value;
-  } finally {
-    ownWork.depth--;
-  }
+/** `handler`, untraced. If that fails, the value stays as it is. */
+function guardedFor(file: string, handler: ValueHandler): ValueHandler {
+  const describe = (reason: string): string =>
+    `${shownPath(file)} is not traced in full: ${reason}. The app runs as usual. Please report this.`;
+  return (value) => guarded(() => handler(value), describe) ?? value;
 }
 
-export const runtime: Runtime = (json) => {
+/** Each file holds its own probes, through the function that `load` returns. */
+const probesOfFile = new WeakMap<object, unknown>();
+
+function load(json: string, count: number, setProbe: SetProbe): (index: number, value: unknown) => unknown {
+  for (let index = 0; index < count; index++) setProbe(index, null);
   const manifest = JSON.parse(json) as Manifest;
-  const { file } = manifest;
-  const guard = (take: Taker | undefined, value: unknown, owner?: unknown): unknown =>
-    guarded(file, take, value, owner);
-  const finish: Taker = (module) => finishFile(file, module as NodeJS.Module | undefined);
-  const takers = guard(() => makeTakers(openFile(manifest), manifest, guard), []) as Taker[];
-  return (site, value, owner) =>
-    site === undefined ? value : guard(site === FINISHED ? finish : takers[site], value, owner);
-};
+  const guard = (handler: ValueHandler): ValueHandler => guardedFor(manifest.file, handler);
+  const finish = guard((module) => finishFile(manifest.file, module as NodeJS.Module | undefined));
+  let handlers: ValueHandler[] = [];
+  const take = (index: number, value: unknown): unknown =>
+    (index === FINISHED ? finish : handlers[index])?.(value) ?? value;
+  guard(() => {
+    const opened = openFile(manifest);
+    probesOfFile.set(take, bindProbes(opened, manifest, setProbe));
+    handlers = (manifest.values ?? []).map((point) => handlerFor(opened, point, guard));
+  })(undefined);
+  return take;
+}
+
+export function defineRuntime(): void {
+  defineLexicalGlobal(RUNTIME, { ...probeHelpers, load });
+}

@@ -1,11 +1,12 @@
 // Runs on Node's loader thread, in versions without a reliable `registerHooks`.
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import { type HookData, type LoadContext, type LoadResult, replaceEnv } from '../platform/loaders';
+import { type HookData, type LoadContext, type LoadResult, defineLexicalGlobal, replaceEnv } from '../platform/loaders';
 import { warnIfCollectingCoverage } from '../platform/node-features';
 import type { DefinitionTarget } from '../match/targets';
 import { fileOfUrl, rewriteResult } from './load-result';
 import { type Matching, makeMatching } from '../match/matching';
-import { defineRuntime } from './runtime-global';
+import { RUNTIME } from '../rewrite/manifest';
+import { probeHelpers } from '../trace/probe-helpers';
 
 /** What the app's thread posts whenever the rules change. */
 export interface RulesMessage {
@@ -34,7 +35,13 @@ let matching: Matching;
 let outermost: Hooks | undefined;
 
 // Other loaders load through these hooks too, and then run on this thread, where nothing is traced.
-defineRuntime(() => (_, value) => value);
+defineLexicalGlobal(RUNTIME, {
+  ...probeHelpers,
+  load(_: string, count: number, setProbe: (index: number, probe: null) => void) {
+    for (let index = 0; index < count; index++) setProbe(index, null);
+    return (_: number, value: unknown) => value;
+  },
+});
 
 function setRules({ definitions, searchDirs }: RulesMessage): void {
   matching = makeMatching(definitions, searchDirs);

@@ -1,26 +1,27 @@
 // Decides whether a file that Node is loading needs the rewrite. A file that no rule names costs one lookup.
 import path from 'node:path';
 import { looksLikeModule } from '../analyze/module-syntax';
-import { type Manifest, RUNTIME } from '../rewrite/manifest';
-import { inNodeModules } from '../match/disk';
+import { RUNTIME } from '../rewrite/manifest';
+import type { FileRules, Loading, Transformed } from '../rewrite/rewrite-file';
+import { mapAttachedTo } from '../match/source-maps';
+import { inNodeModules, readText } from '../match/disk';
 import type { Matching } from '../match/matching';
 import { stripTypes } from './strip-types';
 
-export interface Loading {
-  readonly file: string;
-  readonly text: string;
-  /** As Node names it. It is missing where Node goes by the syntax. */
-  readonly format: string | undefined;
-  /** Whether the file must itself tell the runtime when it has run. */
-  readonly reportsItsEnd: boolean;
-}
+export type { Transformed };
 
-export interface Transformed {
-  readonly text: string;
-  readonly format: string | undefined;
-  readonly isModule: boolean;
-  /** Set where the text could not be rewritten. It is to be reported if Node accepts the file. */
-  readonly failure?: Manifest;
+function rulesFor({ targets, routes }: Matching, { file, text }: Loading): FileRules {
+  const selectors = targets.select(file);
+  const shownPath = selectors.find(({ named }) => named !== file)?.named ?? file;
+  return {
+    selectors,
+    selectorsFor: ({ via }) => (via === undefined ? selectors : targets.select(via)),
+    namesFor: (name) => routes.namesFor(file, name),
+    followReexports: (outline) => routes.follow(file, outline),
+    shownPath,
+    attached: mapAttachedTo(text, file),
+    readSource: () => readText(shownPath),
+  };
 }
 
 /** The file as Node should get it, or nothing if it is to stay as it is. */
@@ -36,7 +37,7 @@ export function transform(matching: Matching, loading: Loading): Transformed | u
   const needsSource = loading.reportsItsEnd || selections.some(({ own }) => own);
   const mayBeModule =
     format === undefined || format === 'typescript' ? looksLikeModule(text) : format.startsWith('module');
-  if ((!needsSource && !mayBeModule) || text.includes(`${RUNTIME}(`)) return undefined;
+  if ((!needsSource && !mayBeModule) || text.includes(`${RUNTIME}.load(`)) return undefined;
 
   let plain = loading;
   if (format?.endsWith('typescript')) {
@@ -46,6 +47,6 @@ export function transform(matching: Matching, loading: Loading): Transformed | u
     plain = { ...loading, text: stripped, format: format.replace(/-?typescript$/, '') || undefined };
   }
   const { rewriteFile } = require('../rewrite/parser.entry') as typeof import('../rewrite/parser.entry');
-  const rewritten = rewriteFile(matching, plain);
+  const rewritten = rewriteFile(plain, rulesFor(matching, plain));
   return needsSource || rewritten.isModule ? rewritten : undefined;
 }

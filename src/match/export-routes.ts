@@ -3,6 +3,7 @@ import { memoize } from '../base/memoize';
 import { sees } from '../analyze/choose';
 import { type FunctionName, PROTOTYPE, matchName, nextSegments } from '../analyze/names';
 import type { Outline } from '../analyze/outline';
+import { indexOf } from '../analyze/pattern-index';
 import { resolveImport } from './resolve-import';
 import type { Targets } from './targets';
 
@@ -81,11 +82,12 @@ export function makeExportRoutes(targets: Targets, readOutline: ReadOutline): Ex
   }
 
   /** A wildcard over a glob finds each function in its own file. */
-  const selectorsOf = (via: string): ReturnType<Targets['select']> =>
-    targets.select(via).filter(({ byGlob, pattern }) => !(byGlob && pattern.isWildcard));
+  const selectorsOf = memoize((via) =>
+    targets.select(via).filter(({ byGlob, pattern }) => !(byGlob && pattern.isWildcard)),
+  );
 
   const isWanted = (name: FunctionName, via: string): boolean =>
-    selectorsOf(via).some(
+    [...indexOf(selectorsOf(via)).matching(name), ...indexOf(selectorsOf(via)).reaching(name)].some(
       (selector) =>
         sees(selector, name) &&
         (matchName(selector.pattern, name) ?? nextSegments(selector.pattern, name)[0]) !== undefined,

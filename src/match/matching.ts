@@ -15,7 +15,7 @@ const MAY_REEXPORT = /\bexport\s*(\*|\{[^}]*\}\s*from\b)|\bimport\b[^]*\bexport\
 function outlineOfModule(text: string): Outline | undefined {
   const { outlineOf, parseFile } = require('../rewrite/parser.entry') as typeof import('../rewrite/parser.entry');
   try {
-    return outlineOf(parseFile(text, 'module'), () => false);
+    return outlineOf(parseFile(text, 'module'), { enters: () => false });
   } catch {
     // TypeScript, most likely. Its re-exports are followed when it loads.
     return undefined;

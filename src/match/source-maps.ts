@@ -1,17 +1,8 @@
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { memoize } from '../base/memoize';
-import type { EncodedSourceMap } from '../rewrite/source-map';
+import type { AttachedMap, EncodedSourceMap } from '../rewrite/source-map';
 import { TYPESCRIPT_FILE, parseJson, readText, realPath } from './disk';
-
-export interface AttachedMap {
-  /** Its sources are absolute URLs, so that it holds wherever it is put. */
-  readonly map: EncodedSourceMap;
-  /** The path of its source, if it has just one. */
-  readonly soleSource: string | undefined;
-  /** Where the map's URL stands in the text. */
-  readonly range: readonly [number, number];
-}
 
 const COMMENT = '//# sourceMappingURL=';
 

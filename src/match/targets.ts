@@ -91,7 +91,12 @@ export function makeTargets<A extends DefinitionTarget>(
   searchDirs: readonly string[],
 ): Targets<A> {
   const rules = definitions.flatMap((definition) => definition.rules);
-  const facts = new Map(rules.map((rule, order) => [rule, { order, pattern: compilePattern(rule.methodName) }]));
+  const ownRules = new Set(
+    definitions.flatMap(({ target, rules }) => rules.filter(({ internal }) => internal || target.kind === 'path')),
+  );
+  const facts = new Map(
+    rules.map((rule, order) => [rule, { order, pattern: compilePattern(rule.methodName, ownRules.has(rule)) }]),
+  );
   const paths = new Map<A, PathMatcher>();
   const packages = definitions.flatMap((definition) => {
     const { target } = definition;

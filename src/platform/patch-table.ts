@@ -192,29 +192,6 @@ const TABLE = {
     why: 'looks through our proxies',
     when: FOR_TYPE_CHECKS,
   },
-  'Promise.resolve': {
-    target: () => [Promise, 'resolve'],
-    why: 'would look like a handler of the promise',
-    when: 'with any rule',
-  },
-  'util.markPromiseAsHandled': {
-    target: () => [util, 'markPromiseAsHandled'],
-    why: 'handles a promise unseen',
-    when: 'with any rule',
-    node: '26',
-  },
-  'util.debounce': {
-    target: () => [util, 'debounce'],
-    why: 'handles a promise unseen',
-    when: 'with any rule',
-    node: '26',
-  },
-  'util.throttle': {
-    target: () => [util, 'throttle'],
-    why: 'handles a promise unseen',
-    when: 'with any rule',
-    node: '26',
-  },
 
   'Error.prepareStackTrace': {
     target: () => [Error, 'prepareStackTrace'],

@@ -1,19 +1,48 @@
 // Brings together the rules about a file, its source map and the rewriter.
-import { reasonOf } from '../base/warn';
-import { type Chosen, type SelectorsFor, choose, sees } from '../analyze/choose';
+import { type Chosen, type Selector, type SelectorsFor, choose, sees } from '../analyze/choose';
 import { positionsIn } from '../analyze/lines';
-import { type Manifest, RUNTIME } from './manifest';
-import { type FunctionName, plainName } from '../analyze/names';
-import { type Outline, outlineOf } from '../analyze/outline';
+import { type FunctionName, mayOccurIn, needsWholeTree, plainName, splitName } from '../analyze/names';
+import { type Outline, type OutlineOptions, outlineOf } from '../analyze/outline';
 import { parseFile } from '../analyze/parse';
-import { applyInsertions } from './insertions';
-import { rewrite } from './rewrite';
-import { literal, startOfCode } from './text';
 import type { StaticValue } from '../analyze/scan/static-values';
-import { mapAttachedTo } from '../match/source-maps';
-import type { Selection } from '../match/targets';
-import type { Matching } from '../match/matching';
-import type { Loading, Transformed } from '../load/transform';
+import { PREFIX } from '../base/rewrite-marks';
+import { reasonOf } from '../base/warn';
+import { applyInsertions, literal, startOfCode } from './draft';
+import { type Manifest, RUNTIME } from './manifest';
+import { rewrite } from './rewrite';
+import type { AttachedMap } from './source-map';
+
+export interface Loading {
+  readonly file: string;
+  readonly text: string;
+  /** As Node names it. It is missing where Node goes by the syntax. */
+  readonly format: string | undefined;
+  /** Whether the file must itself tell the runtime when it has run. */
+  readonly reportsItsEnd: boolean;
+}
+
+export interface Transformed {
+  readonly text: string;
+  readonly format: string | undefined;
+  readonly isModule: boolean;
+  /** Set where the text could not be rewritten. It is to be reported if Node accepts the file. */
+  readonly failure?: Manifest;
+}
+
+type FileSelector = Selector & { readonly byGlob: boolean };
+
+/** What the rules in force want of one file. */
+export interface FileRules {
+  readonly selectors: readonly FileSelector[];
+  readonly selectorsFor: SelectorsFor;
+  /** `name`, and what the files that re-export it make of it. */
+  readonly namesFor: (name: FunctionName) => FunctionName[];
+  readonly followReexports: (outline: Outline) => void;
+  /** The file as the rules name it: for compiled TypeScript, its source. */
+  readonly shownPath: string;
+  readonly attached: AttachedMap | undefined;
+  readonly readSource: () => string | undefined;
+}
 
 const sourceMaps = (): typeof import('./source-map') => require('./source-map');
 
@@ -21,7 +50,7 @@ const sourceMaps = (): typeof import('./source-map') => require('./source-map');
 function alternatives(
   outline: Outline,
   chosen: Chosen,
-  selections: readonly Selection[],
+  selections: readonly FileSelector[],
 ): Pick<Manifest, 'functions' | 'classes'> {
   const lacking = selections.filter(
     ({ pattern, byGlob }) => !pattern.isWildcard && !byGlob && !chosen.satisfied.has(pattern),
@@ -29,7 +58,7 @@ function alternatives(
   if (lacking.length === 0) return {};
   const namesOf = (isListed: (value: StaticValue) => boolean): string[] =>
     [...outline.named]
-      .flatMap(([value, names]) => (isListed(value) ? names : []))
+      .flatMap(([value, names]) => (isListed(value) ? names.filter(({ isAlternative }) => !isAlternative) : []))
       .filter((name) => lacking.some((selection) => sees(selection, name)))
       .map(plainName);
   return {
@@ -41,26 +70,36 @@ function alternatives(
   };
 }
 
-function rewriteParsed({ targets, routes }: Matching, { file, text, format, reportsItsEnd }: Loading): Transformed {
-  if (text.includes('$nocode')) throw new Error('it uses the name $nocode');
+function rewriteParsed({ file, text, format, reportsItsEnd }: Loading, rules: FileRules): Transformed {
+  const { selectors: selections, shownPath, attached } = rules;
+  if (text.includes(PREFIX)) throw new Error(`it uses names with ${PREFIX} in them`);
   const program = parseFile(text, format === 'module' || format === 'commonjs' ? format : undefined);
   const isModule = program.sourceType === 'module';
-  const selections = targets.select(file);
-  const entered = new Set(selections.flatMap(({ pattern }) => pattern.text.split('.').slice(0, -1)));
-  const outline = outlineOf(program, (segment) => entered.has(segment));
-  if (isModule) routes.follow(file, outline);
-
-  const shownPath = selections.find(({ named }) => named !== file)?.named ?? file;
-  const attached = mapAttachedTo(text, file);
   const positionOf = positionsIn(text);
-  const originalLine = attached?.soleSource === shownPath ? sourceMaps().originalLines(attached.map) : undefined;
+  const original =
+    attached?.soleSource === shownPath ? sourceMaps().originalOf(attached.map, rules.readSource) : undefined;
   const lineOf = ({ at }: StaticValue): number | undefined =>
-    originalLine ? originalLine(positionOf(at)) : shownPath === file ? positionOf(at).line : undefined;
+    original ? original.lineAt(positionOf(at)) : shownPath === file ? positionOf(at).line : undefined;
 
-  const namesOf = (value: StaticValue): FunctionName[] =>
-    (outline.named.get(value) ?? []).flatMap((name) => routes.namesFor(file, name));
-  const selectorsFor: SelectorsFor = ({ via }) => (via === undefined ? selections : targets.select(via));
-  const chosen = choose(outline, namesOf, selectorsFor);
+  function analyze(enters?: OutlineOptions['enters']): { outline: Outline; chosen: Chosen } {
+    const outline = outlineOf(program, {
+      enters,
+      sourceNameAt: original && ((at) => original.identifierAt(positionOf(at))),
+    });
+    if (isModule) rules.followReexports(outline);
+    const namesOf = (value: StaticValue): FunctionName[] => (outline.named.get(value) ?? []).flatMap(rules.namesFor);
+    return { outline, chosen: choose(outline, namesOf, rules.selectorsFor) };
+  }
+
+  // Most rules name something near the top level, and those are found without a walk over the whole tree.
+  const own = selections.filter(({ own }) => own);
+  const entered = new Set(selections.flatMap(({ pattern }) => splitName(pattern.text).slice(0, -1)));
+  const quick = own.some(({ pattern }) => needsWholeTree(pattern))
+    ? undefined
+    : analyze((segment) => entered.has(segment));
+  const mayBeDeeper = ({ pattern, byGlob }: FileSelector): boolean =>
+    !pattern.isWildcard && !quick?.chosen.satisfied.has(pattern) && (!byGlob || mayOccurIn(text, pattern.text));
+  const { outline, chosen } = quick && !own.some(mayBeDeeper) ? quick : analyze();
   const insertions = rewrite(text, outline, chosen, {
     manifest: { file, shownPath, ...alternatives(outline, chosen, selections) },
     lineOf,
@@ -75,15 +114,15 @@ function rewriteParsed({ targets, routes }: Matching, { file, text, format, repo
   return { text: applyInsertions(text.slice(0, start) + url + text.slice(end), moved), format, isModule };
 }
 
-export function rewriteFile(matching: Matching, loading: Loading): Transformed {
+export function rewriteFile(loading: Loading, rules: FileRules): Transformed {
   try {
-    return rewriteParsed(matching, loading);
+    return rewriteParsed(loading, rules);
   } catch (error) {
     const { file, text, format, reportsItsEnd } = loading;
-    const failure: Manifest = { file, shownPath: file, sites: [], failure: reasonOf(error) };
+    const failure: Manifest = { file, shownPath: file, failure: reasonOf(error) };
     if (!reportsItsEnd || format !== 'module') return { text, format, isModule: format === 'module', failure };
     // Only a statement inside the module can tell whether Node accepts it.
-    const report = { at: startOfCode(text), text: `${RUNTIME}(${literal(JSON.stringify(failure))});` };
+    const report = { at: startOfCode(text), text: `${RUNTIME}.load(${literal(JSON.stringify(failure))},0);` };
     return { text: applyInsertions(text, [report]), format, isModule: true };
   }
 }

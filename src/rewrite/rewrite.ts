@@ -1,66 +1,109 @@
-// Wraps functions where their names are bound. Bodies stay as they are, and so does every line number.
+// Rewrites a file: probes in the chosen functions, and the code that connects them to the runtime.
+import type { Program } from 'acorn';
 import type { Chosen } from '../analyze/choose';
-import { FINISHED, type Manifest, RUNTIME } from './manifest';
-import type { Outline } from '../analyze/outline';
-import type { Body, HoistScope, StaticValue } from '../analyze/scan/static-values';
-import { type Draft, HANDLE, addSite, insert, makeDraft } from './draft';
-import type { Insertion } from './insertions';
-import { literal, startOfCode } from './text';
-import { wrapBinding } from './wrap-binding';
+import type { FunctionName } from '../analyze/names';
+import type { Body, StaticValue } from '../analyze/scan/static-values';
+import type { AnyFunctionNode } from '../analyze/walk';
+import { probeTag } from '../base/rewrite-marks';
+import { Draft, type Insertion, literal, startOfCode } from './draft';
+import { LOAD, TAKE, probeVariable, temporary } from './generated-names';
+import { FINISHED, type Manifest, type ProbePoint, RUNTIME, type ValuePoint } from './manifest';
+import { addProbe, afterDirectives } from './probe';
+import { addValuePoint } from './values';
 
 export interface RewriteOptions {
-  readonly manifest: Omit<Manifest, 'sites'>;
+  readonly manifest: Omit<Manifest, 'id' | 'probes' | 'values'>;
   readonly lineOf: (value: StaticValue) => number | undefined;
   /** What the file hands to the runtime when it has run, if it must say so itself. */
   readonly finishWith: 'module' | 'undefined' | undefined;
 }
 
-/** The places where a scope is entered, after its directives. A `switch` has one for each case. */
-function entrancesOf(scope: HoistScope, text: string): number[] {
-  if (scope.type === 'SwitchStatement') return scope.cases.flatMap(({ consequent }) => consequent[0]?.start ?? []);
-  const lastDirective = scope.body.findLast(
-    (node) => node.type === 'ExpressionStatement' && node.directive !== undefined,
-  );
-  return [lastDirective?.end ?? (scope.type === 'Program' ? startOfCode(text) : scope.start + 1)];
+/** Tells this file, with this text, from others. */
+function idOf(...texts: string[]): string {
+  let [low, high] = [0x811c9dc5, 5381];
+  for (const text of texts) {
+    for (let index = 0; index < text.length; index++) {
+      low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
+      high = (Math.imul(high, 33) + text.charCodeAt(index)) | 0;
+    }
+  }
+  return (low >>> 0).toString(36) + (high >>> 0).toString(36);
 }
 
-function prepend(draft: Draft, scope: HoistScope, statements: string): void {
-  for (const at of entrancesOf(scope, draft.text)) insert(draft, at, `;${statements}`);
+function probePointOf(
+  { node, role, isShared, passesOn }: StaticValue,
+  names: readonly FunctionName[],
+  line: number | undefined,
+): ProbePoint {
+  const { generator, async, start, end } = node as AnyFunctionNode;
+  return {
+    names,
+    line,
+    kind: generator ? 'generator' : async ? 'async' : 'sync',
+    isShared: isShared || undefined,
+    length: role === undefined || role === 'field' ? end - start : undefined,
+    getter: role === 'getter' ? (passesOn ? 'passes on' : 'computes') : undefined,
+  };
+}
+
+/** Declares the probes' variables, and the functions through which the file reaches the runtime. */
+function connection(manifest: Manifest, count: number): string {
+  const [file, index, value] = ['file', 'index', 'value'].map((name) => temporary(name));
+  const variables = Array.from({ length: count }, (_, number) => probeVariable(number));
+  const cases = variables.map((variable, number) => `case ${number}:return ${variable}=${value};`);
+  const setProbe = `function(${index},${value}){switch(${index}){${cases.join('')}}}`;
+  return (
+    `var ${[file, ...variables].join()};` +
+    `function ${LOAD}(){return ${file}??=${RUNTIME}.load(${literal(JSON.stringify(manifest))},${count},${setProbe})}` +
+    `function ${TAKE}(${index},${value}){return{$:${LOAD}()(${index},${value})}}`
+  );
 }
 
 function append(draft: Draft, { type, body }: Body, statements: string): void {
   const { text } = draft;
   // Node prints the line of an uncaught error, so an empty last line is the best place.
   const at = type === 'Program' && text.endsWith('\n') ? text.length : (body.at(-1)?.end ?? startOfCode(text));
-  insert(draft, at, `;${statements}`);
+  draft.insert(at, `;${statements}`);
 }
 
-function wrapAll(draft: Draft, { values }: Chosen, { lineOf }: RewriteOptions): void {
-  // A pattern gets only a view of its object, so that view goes around every other wrapping of the object.
-  const order = ([{ binding }]: readonly [StaticValue, unknown]): number => Number(binding?.type === 'destructured');
-  for (const [value, names] of [...values].sort((a, b) => order(a) - order(b))) {
-    wrapBinding(draft, value, { names, line: lineOf(value) });
-  }
-}
+const isStrict = ({ sourceType, body }: Program): boolean =>
+  sourceType === 'module' ||
+  body.some((node) => node.type === 'ExpressionStatement' && node.directive === 'use strict');
 
-export function rewrite(text: string, { program, top }: Outline, chosen: Chosen, options: RewriteOptions): Insertion[] {
+export function rewrite(
+  text: string,
+  { program, top }: { program: Program; top: Body },
+  chosen: Chosen,
+  options: RewriteOptions,
+): Insertion[] {
   // A lone shebang leaves no place for code.
   if (/^\ufeff?#!.*$/.test(text)) return [];
-  const draft = makeDraft(text);
-  wrapAll(draft, chosen, options);
-  for (const [scope, statements] of draft.rebindings) if (scope !== top) prepend(draft, scope, statements);
+  const draft = new Draft(text);
+  const id = idOf(options.manifest.file, text);
+
+  const values: ValuePoint[] = [];
+  // A pattern gets only a view of its object, so that view goes around every other edit of the object.
+  const order = ([{ binding }]: readonly [StaticValue, unknown]): number => Number(binding?.type === 'destructured');
+  for (const [value, names] of [...chosen.values].sort((a, b) => order(a) - order(b))) {
+    addValuePoint(draft, value, (point) => values.push({ ...point, names, line: options.lineOf(value) }) - 1);
+  }
+
+  const functions = [...chosen.functions].sort(([a], [b]) => a.node.start - b.node.start);
+  const probes = functions.map(([value, names]) => probePointOf(value, names, options.lineOf(value)));
+  const file = { isModule: program.sourceType === 'module', isStrict: isStrict(program) };
+  // Inner functions first, so that the edits of an outer one with the same range go around theirs.
+  for (const [index, [{ node, role }]] of [...functions.entries()].reverse()) {
+    addProbe(draft, node as AnyFunctionNode, { ...file, index, role, tag: probeTag(id, index) });
+  }
 
   // The long parts go to the end, so that the columns of the first line hardly move.
-  prepend(draft, top, `${HANDLE}Start();`);
-  let ending = `function ${HANDLE}Start(){${HANDLE}();${draft.rebindings.get(top) ?? ''}}`;
+  draft.insert(afterDirectives(program) ?? startOfCode(text), `;${LOAD}();`);
+  let ending = '';
   for (const [variable, names] of chosen.lateVariables) {
-    ending += `typeof ${variable}!="undefined"&&${HANDLE}(${addSite(draft, { takes: 'value', names })},${variable});`;
+    ending += `typeof ${variable}!="undefined"&&${TAKE}(${values.push({ takes: 'value', names }) - 1},${variable});`;
   }
-  if (options.finishWith) ending += `${HANDLE}(${FINISHED},${options.finishWith});`;
-  append(draft, top, ending);
-
-  const manifest = literal(JSON.stringify({ ...options.manifest, sites: draft.sites }));
-  const handle = `function ${HANDLE}(site,value,owner){return{$:(${HANDLE}.take??=${RUNTIME}(${manifest}))(site,value,owner)}}`;
-  append(draft, program, handle);
-  return draft.insertions.inOrder();
+  if (options.finishWith) ending += `${TAKE}(${FINISHED},${options.finishWith});`;
+  if (ending !== '') append(draft, top, ending);
+  append(draft, program, connection({ ...options.manifest, id, probes, values }, probes.length));
+  return draft.insertions();
 }

@@ -1,13 +1,14 @@
-import type { Context, ContextManager, Meter, MeterProvider, TracerProvider } from '@opentelemetry/api';
-import { memoizeLast } from '../base/memoize';
+import type { ContextManager, Meter, MeterProvider, TracerProvider } from '@opentelemetry/api';
 import { untraced } from '../base/own-work';
-import { reasonOf, warn } from '../base/warn';
+import { warn } from '../base/warn';
 import type { Recorder, Telemetry } from '../trace/telemetry';
 import type { Instrument } from '../config/types';
 import { meterRecorder } from './export/meter-recorder';
 import { OWN_SCOPE } from './export/records';
 import { contextWith } from './provider/context';
-import { ownContextManager, switchOwnContext } from './provider/context-manager';
+import { enterContext, leaveContext } from './provider/context-switch';
+import { memoizeLast } from '../base/memoize';
+import { clockOffsetAt } from './provider/epoch-time';
 
 /** The parts of the app's SDK, as they are now. */
 interface AppSdk {
@@ -25,14 +26,17 @@ export function routeTelemetry(
   return {
     contextWith,
     activeContext: () => sdk.contextManager().active(),
-    enter: (context) => (sdk.contextManager() === ownContextManager ? switchOwnContext(context) : undefined),
-    leave: switchOwnContext,
-    runIn: (context, fn, self, args) =>
-      runInManager(sdk.contextManager(), context, () => Reflect.apply(fn, self, args)),
-    startSpan(origin, name, attributes, parent, startTime) {
+    enter: (context) => enterContext(sdk.contextManager(), context),
+    leave: leaveContext,
+    epochTime: (monotonic) => clockOffsetAt(monotonic) + monotonic,
+    startSpan(origin, name, attributes, parent, startTime, link) {
       const provider = sdk.tracerProvider();
-      if (!provider) return fallback.startSpan(origin, name, attributes, parent, startTime);
-      const options = { kind: origin.kind, attributes: { ...origin.attributes, ...attributes }, startTime };
+      if (!provider) {
+        const span = fallback.startSpan(origin, name, attributes, parent, startTime);
+        return link ? span.addLink({ context: link }) : span;
+      }
+      const links = link && [{ context: link }];
+      const options = { kind: origin.kind, attributes: { ...origin.attributes, ...attributes }, startTime, links };
       return untraced(() => tracerOf(provider).startSpan(name, options, parent));
     },
     recorder(instrument) {
@@ -44,20 +48,6 @@ export function routeTelemetry(
       return (value, attributes) => recorderOf(sdk.meterProvider())(value, attributes);
     },
   };
-}
-
-function runInManager(manager: ContextManager, context: Context, call: () => unknown): unknown {
-  let wasCalled = false;
-  try {
-    return manager.with(context, () => {
-      wasCalled = true;
-      return call();
-    });
-  } catch (error) {
-    if (wasCalled) throw error;
-    warn(`the app's context manager failed (${reasonOf(error)}), so spans do not nest. Check how its SDK is set up.`);
-  }
-  return call();
 }
 
 function appRecorder(meter: Meter, instrument: Instrument): Recorder {

@@ -1,141 +1,37 @@
-// One traced call, from the choice of its rule to the end of its span. Nothing here throws.
+// What is recorded of one call: its span and its metrics, from start to end. Nothing here throws.
 import { type Attributes, type Context, type Span, isSpanContextValid, trace } from '@opentelemetry/api';
 import { monotonicTime } from '../base/clock';
 import { ownWork } from '../base/own-work';
-import { reasonOf, warn } from '../base/warn';
 import type { Attribute } from '../config/types';
 import type { CallScope } from '../values/readers';
-import { ensureRoom, nesting } from './nesting';
-import { judge, recordOutcome } from './outcome';
-import type { Plan } from './plan';
-import { edition } from './session';
-import { type Site, refreshPlans } from './site';
+import { DeferredSpan, nearestLive } from './deferred-span';
+import { recordOutcome, resolveStatus } from './outcome';
+import { type Plan, reportFault } from './plan';
+import { CALL_KEY } from './telemetry';
 
 export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 
-export interface Call extends CallScope {
-  /** A call keeps its plan, so it ends under the rule that it began with. */
-  readonly plan: Plan;
-  name: string;
-  attributes: Attributes | undefined;
-  /** Its own span, or under `currentSpan` the one that it adds to. A call that is held back has none. */
-  span: Span | undefined;
-  /** The caller's context, once the call has started. */
-  parent: Context | undefined;
-  /** The context to run in, if the call has a span of its own. */
-  context: Context | undefined;
-  startedAt: number;
-  ended: boolean;
-}
-
-const { apply } = Reflect;
-const { isPrototypeOf } = Object.prototype;
-
-/** Whether a call of `site` needs no attention now. This is all that an idle function pays for. */
-export function isIdle(site: Site): boolean {
-  return (site.plans.length === 0 && site.edition === edition.number) || ownWork.depth > 0;
-}
-
-function isCallOn(heir: object, self: unknown): boolean {
-  return self === heir || self === undefined || isPrototypeOf.call(heir, self as object);
-}
+const SHORT_CALLS = 'nocode.short_calls';
+/** How long after the end of its root a trace still takes new calls under `**`. */
+const MAX_TRACE_IDLE_MS = 5000;
+const NO_ARGUMENTS: readonly unknown[] = [];
 
 function readInto(
   known: Attributes | undefined,
   attributes: readonly Attribute[],
   scope: CallScope,
 ): Attributes | undefined {
-  for (const { key, read } of attributes) {
+  for (let index = 0; index < attributes.length; index++) {
+    const { key, read } = attributes[index] as Attribute;
     const value = read(scope);
     if (value !== undefined) (known ??= {})[key] = value;
   }
   return known;
 }
 
-/** Chooses the rule that serves this call, if one does, and reads what it wants from the arguments. */
-export function prepare(site: Site, self: unknown, args: readonly unknown[]): Call | undefined {
-  ownWork.depth++;
-  try {
-    if (site.edition !== edition.number) refreshPlans(site);
-    for (const plan of site.plans) {
-      if (plan.heir !== undefined && !isCallOn(plan.heir, self)) continue;
-      const call: Call = {
-        args,
-        self,
-        result: undefined,
-        error: undefined,
-        plan,
-        name: plan.name,
-        attributes: undefined,
-        span: undefined,
-        parent: undefined,
-        context: undefined,
-        startedAt: 0,
-        ended: false,
-      };
-      const { when, spanName } = plan.rule;
-      if (when !== undefined && !when(call)) continue;
-      if (typeof spanName === 'function') call.name = spanName(call) || plan.name;
-      call.attributes = readInto(undefined, plan.startAttributes, call);
-      return call;
-    }
-  } catch (error) {
-    reportFault(site.edition === edition.number ? site.plans[0] : undefined, error);
-  } finally {
-    ownWork.depth--;
-  }
-  return undefined;
-}
-
-function hasSpan(context: Context): boolean {
-  const spanContext = trace.getSpanContext(context);
-  return spanContext !== undefined && isSpanContextValid(spanContext);
-}
-
-export function start(call: Call): void {
-  const { plan, attributes } = call;
-  const { rule, telemetry } = plan;
-  ownWork.depth++;
-  try {
-    if (plan.meter !== undefined) call.startedAt = monotonicTime();
-    const parent = (call.parent = telemetry.activeContext());
-    if (rule.currentSpan) {
-      call.span = trace.getSpan(parent);
-      if (attributes !== undefined) call.span?.setAttributes(attributes);
-    } else if ((!rule.requireParent || hasSpan(parent)) && (plan.admits === undefined || plan.admits())) {
-      // The span keeps the object that it gets, and the meter still needs ours.
-      const own = plan.meter === undefined ? attributes : { ...attributes };
-      call.span = telemetry.startSpan(plan.origin, call.name, own, parent);
-      call.context = telemetry.contextWith(parent, call.span);
-    }
-  } catch (error) {
-    reportFault(plan, error);
-  } finally {
-    ownWork.depth--;
-  }
-}
-
-/** Calls `fn` with the call's span active. What `fn` throws passes through. */
-export function runInside(call: Call, fn: AnyFunction, self: unknown, args: readonly unknown[]): unknown {
-  const { context } = call;
-  const { telemetry } = call.plan;
-  let before: Context | undefined;
-  nesting.depth++;
-  try {
-    ensureRoom();
-    before = context && telemetry.enter(context);
-    return context && !before ? telemetry.runIn(context, fn, self, args) : apply(fn, self, args);
-  } finally {
-    nesting.depth--;
-    if (before) telemetry.leave(before);
-  }
-}
-
-/** Whether anything is recorded of how a started call ends. If not, what it returns need not be watched. */
-export function needsOutcome({ plan, span, context }: Call): boolean {
-  if (plan.meter !== undefined) return true;
-  return context === undefined ? span !== undefined && plan.endAttributes.length > 0 : isRecording(span);
-}
+// Asking a deferred span for its ids would make it real.
+const isValidParent = (span: Span | undefined): boolean =>
+  span instanceof DeferredSpan || (span !== undefined && isSpanContextValid(span.spanContext()));
 
 function isRecording(span: Span | undefined): span is Span {
   try {
@@ -146,45 +42,153 @@ function isRecording(span: Span | undefined): span is Span {
   }
 }
 
-function recordEnd(call: Call, threw: boolean): void {
-  const { plan, span } = call;
-  const recording = isRecording(span) ? span : undefined;
-  if (recording === undefined && plan.meter === undefined) return;
-  const late = readInto(undefined, plan.endAttributes, call);
-  const outcome = judge(plan, call, threw);
-  const seconds = plan.meter === undefined ? 0 : (monotonicTime() - call.startedAt) / 1000;
-  if (late !== undefined) recording?.setAttributes(late);
-  if (recording && call.context && outcome) recordOutcome(recording, outcome, plan.redactor);
-  plan.meter?.(call, { ...call.attributes, ...late }, seconds, outcome?.errorType);
-}
+export class Call implements CallScope {
+  result: unknown = undefined;
+  error: unknown = undefined;
+  ended = false;
+  /** Its own span, or under `currentSpan` the one that it adds to. A call that is held back has none. */
+  protected span: Span | undefined = undefined;
+  /** The caller's context, from the start of the call to its end. */
+  protected parent: Context | undefined = undefined;
+  /** The context to run in, if the call has a span of its own. */
+  protected context: Context | undefined = undefined;
+  private name: string | undefined = undefined;
+  private attributes: Attributes | undefined = undefined;
+  private startedAt = 0;
+  /** The nearest call above it that has a span. */
+  private outer: Call | undefined = undefined;
+  /** The outermost call of its trace. */
+  private root: Call = this;
+  private rootEndedAt = Infinity;
+  private shortCalls = 0;
 
-/** Ends the call with its result, or with what it threw. Only the first end counts. */
-export function end(call: Call, threw: boolean, value: unknown): void {
-  if (call.ended) return;
-  call.ended = true;
-  if (threw) call.error = value;
-  else call.result = value;
-  ownWork.depth++;
-  try {
-    try {
-      if (threw || call.plan.readsEnd) recordEnd(call, threw);
-    } finally {
-      if (call.context !== undefined) call.span?.end();
-    }
-  } catch (error) {
-    reportFault(call.plan, error);
-  } finally {
-    ownWork.depth--;
+  /** A call keeps its plan, so it ends under the rule that it began with. */
+  constructor(
+    readonly plan: Plan,
+    public self: unknown,
+    public args: readonly unknown[],
+  ) {}
+
+  /** Says whether the rule's `when` holds, and if so reads what the rule wants from the arguments. */
+  readArguments(): boolean {
+    const { rule, startAttributes } = this.plan;
+    const { when, spanName } = rule;
+    if (when !== undefined && !when(this)) return false;
+    if (typeof spanName === 'function') this.name = spanName(this);
+    this.attributes = readInto(undefined, startAttributes, this);
+    return true;
   }
-}
 
-/** A full stack is no fault of ours, and the app meets it by itself. */
-export function reportFault(plan: Plan | undefined, error: unknown): void {
-  try {
-    if (reasonOf(error) === 'Maximum call stack size exceeded') return;
-    if (plan) return plan.fault(error);
-    warn(`a function runs untraced, because its rules could not be applied: ${reasonOf(error)}. Please report this.`);
-  } catch {
-    // There is no room even to ask.
+  protected start(): void {
+    const { plan, attributes } = this;
+    const { rule } = plan;
+    ownWork.depth++;
+    try {
+      if (plan.isTimed) this.startedAt = monotonicTime();
+      const parent = (this.parent = plan.telemetry.activeContext());
+      const parentSpan = trace.getSpan(parent);
+      if (rule.currentSpan) {
+        this.span = parentSpan;
+        if (attributes !== undefined) parentSpan?.setAttributes(attributes);
+      } else if ((!rule.requireParent || isValidParent(parentSpan)) && (plan.rateLimiter?.() ?? true)) {
+        this.startSpan(parent, parentSpan);
+      }
+    } catch (error) {
+      reportFault(plan, error);
+    } finally {
+      ownWork.depth--;
+    }
+  }
+
+  private startSpan(active: Context, activeSpan: Span | undefined): void {
+    const { plan } = this;
+    const { rule, telemetry } = plan;
+    const outer = activeSpan && (active.getValue(CALL_KEY) as Call | undefined);
+    const isNewTrace =
+      activeSpan !== undefined && (rule.newTrace || (plan.leavesOldTraces && this.isLate(outer, activeSpan)));
+    const [parent, parentSpan] = isNewTrace ? [trace.deleteSpan(active), undefined] : [active, activeSpan];
+    const linked = isNewTrace ? nearestLive(activeSpan) : undefined;
+    if (outer !== undefined && !isNewTrace) {
+      this.outer = outer;
+      this.root = outer.root;
+    }
+    const name = this.name || plan.name;
+    // The span keeps the object that it gets, and the meter still needs ours.
+    const attributes = plan.meter === undefined ? this.attributes : { ...this.attributes };
+    if (rule.minDurationMs > 0) {
+      this.span = new DeferredSpan(plan, name, attributes, parent, parentSpan, linked, this.startedAt);
+    } else {
+      const link = isValidParent(linked) ? linked?.spanContext() : undefined;
+      this.span = telemetry.startSpan(plan.origin, name, attributes, parent, undefined, link);
+    }
+    this.context = telemetry.contextWith(parent, this.span, this);
+  }
+
+  /** Whether the call comes from a timer or a server that was started inside a trace that is long over. */
+  private isLate(outer: Call | undefined, parentSpan: Span): boolean {
+    if (outer === undefined || this.startedAt - outer.root.rootEndedAt <= MAX_TRACE_IDLE_MS) return false;
+    return parentSpan === outer.span ? outer.ended : !isRecording(parentSpan);
+  }
+
+  /** Whether anything is recorded of how a started call ends. If not, what it returns need not be watched. */
+  needsOutcome(): boolean {
+    const { plan, span } = this;
+    if (plan.meter !== undefined) return true;
+    return this.context === undefined ? span !== undefined && plan.endAttributes.length > 0 : isRecording(span);
+  }
+
+  /** Ends the call with its result, or with what it threw. Only the first end counts. */
+  end(threw: boolean, value: unknown): void {
+    if (this.ended) return;
+    this.ended = true;
+    if (threw) this.error = value;
+    else this.result = value;
+    ownWork.depth++;
+    try {
+      try {
+        if (threw || this.plan.readsEnd) this.recordEnd(threw);
+      } finally {
+        this.endSpan();
+      }
+    } catch (error) {
+      reportFault(this.plan, error);
+    } finally {
+      ownWork.depth--;
+      // Timers and sockets keep the context, and through it this call.
+      this.args = NO_ARGUMENTS;
+      this.self = this.result = this.error = this.attributes = this.parent = undefined;
+    }
+  }
+
+  private recordEnd(threw: boolean): void {
+    const { plan, span } = this;
+    const recording = isRecording(span) ? span : undefined;
+    if (recording === undefined && plan.meter === undefined) return;
+    const late = readInto(undefined, plan.endAttributes, this);
+    const outcome = resolveStatus(plan, this, threw);
+    const seconds = plan.meter === undefined ? 0 : (monotonicTime() - this.startedAt) / 1000;
+    if (late !== undefined) recording?.setAttributes(late);
+    if (recording && this.context && outcome) recordOutcome(recording, outcome, plan.redactor);
+    plan.meter?.(this, { ...this.attributes, ...late }, seconds, outcome?.errorType);
+  }
+
+  private endSpan(): void {
+    const { plan, span, shortCalls } = this;
+    const isRoot = this.root === this;
+    const now = plan.isTimed || isRoot ? monotonicTime() : 0;
+    if (isRoot) this.rootEndedAt = now;
+    // Skipping the ended ones also keeps a loop of timers from holding a chain of calls.
+    while (this.outer?.ended) this.outer = this.outer.outer;
+    plan.backOff?.record(now, now - this.startedAt);
+    if (span === undefined || this.context === undefined) return;
+
+    const deferred = span instanceof DeferredSpan ? span : undefined;
+    if (deferred !== undefined && deferred.real === undefined && !deferred.isSlow(now)) {
+      if (this.outer !== undefined) this.outer.shortCalls += shortCalls + 1;
+    } else if (shortCalls > 0) {
+      span.setAttribute(SHORT_CALLS, shortCalls);
+    }
+    if (deferred === undefined) span.end();
+    else deferred.finish(now);
   }
 }

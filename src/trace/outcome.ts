@@ -6,7 +6,7 @@ import { UNKNOWN_TYPE, errorTypeOf, factsOf } from './error-facts';
 import { ROOT_CAUSE, recordFailure } from './failure';
 import type { Plan } from './plan';
 
-/** How a call ended, once the rule's `status` entries have had their say. */
+/** How a call ended, after the rule's `status` entries are applied. */
 export interface Outcome {
   readonly code: SpanStatusCode;
   readonly message?: string | undefined;
@@ -43,7 +43,7 @@ function apply(entry: StatusRule, scope: CallScope, threw: boolean, kind: SpanKi
     : { code: SpanStatusCode.UNSET, attributes };
 }
 
-export function judge({ rule, redactor }: Plan, scope: CallScope, threw: boolean): Outcome | undefined {
+export function resolveStatus({ rule, redactor }: Plan, scope: CallScope, threw: boolean): Outcome | undefined {
   let outcome: Outcome | undefined;
   for (const entry of rule.status) outcome ??= apply(entry, scope, threw, rule.spanKind);
   if (outcome !== undefined && outcome.code !== SpanStatusCode.ERROR) return outcome;

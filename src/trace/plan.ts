@@ -3,15 +3,35 @@ import { rateLimit } from '../base/rate-limit';
 import { reasonOf, warn } from '../base/warn';
 import type { Attribute, Rule } from '../config/types';
 import type { Redactor } from '../values/redactor';
+import type { BackOff } from './back-off';
 import { redactAll } from './failure';
 import { type Meter, makeMeter } from './meter';
-import type { Choice, Place } from './site';
+import type { Session } from './session';
 import type { SpanOrigin, Telemetry } from './telemetry';
+
+/** A rule that names a function. */
+export interface RuleMatch {
+  readonly rule: Rule;
+  readonly session: Session;
+  /** The function's name as the rule has it, wildcards filled in. */
+  readonly name: string;
+  /** Where the rule names an inherited method: the objects through which it does. It serves only calls on those. */
+  readonly receivers: WeakSet<object> | undefined;
+}
+
+export interface CodeLocation {
+  readonly file: string | undefined;
+  readonly line: number | undefined;
+  /** The package's name, or the file's path from the working directory. */
+  readonly module: string;
+}
 
 /** All that can be decided about the calls of one function under one rule before any is made. */
 export interface Plan {
   readonly rule: Rule;
-  readonly heir: object | undefined;
+  readonly receivers: WeakSet<object> | undefined;
+  /** The objects on which a disabled rule keeps this wildcard off an inherited method. */
+  readonly exemptReceivers: ReadonlyArray<WeakSet<object>>;
   readonly telemetry: Telemetry;
   readonly redactor: Redactor;
   readonly origin: SpanOrigin;
@@ -21,37 +41,57 @@ export interface Plan {
   readonly endAttributes: readonly Attribute[];
   /** Whether a call that does not throw has more to record at its end than the time. */
   readonly readsEnd: boolean;
-  readonly admits: (() => boolean) | undefined;
+  readonly rateLimiter: (() => boolean) | undefined;
+  readonly backOff: BackOff | undefined;
+  /** Whether the call reads the clock itself, beside its span. */
+  readonly isTimed: boolean;
+  /** Whether a call that outlives its trace by far starts a new one. */
+  readonly leavesOldTraces: boolean;
+  /** Whether the next call may return a promise, as far as earlier calls tell. */
+  expectsPromise: boolean;
+  hasReturnedPromise: boolean;
   readonly meter: Meter | undefined;
   /** Reports a failure of ours under this rule, the first time only. */
-  readonly fault: (error: unknown) => void;
+  readonly reportFault: (error: unknown) => void;
 }
 
 const faulted = new WeakSet<Rule>();
 
-export function makePlan({ rule, session, name, heir }: Choice, place: Place): Plan {
+export function makePlan(
+  { rule, session, name, receivers }: RuleMatch,
+  location: CodeLocation,
+  { exemptReceivers, backOff }: Pick<Plan, 'exemptReceivers' | 'backOff'>,
+): Plan {
   const { telemetry, config } = session;
   const { redactor } = config;
   const redacted = (attributes: Attributes): Attributes => redactAll(attributes, redactor);
   const identity = { 'code.function.name': name.replace('.prototype.', '.') };
   const endAttributes = rule.attributes.filter(({ atEnd }) => atEnd);
+  const leavesOldTraces = rule.methodName.includes('**');
 
   return {
     rule,
-    heir,
+    receivers,
+    exemptReceivers,
     telemetry,
     redactor,
     origin: {
       kind: rule.spanKind,
-      attributes: redacted({ ...identity, 'code.file.path': place.file, 'code.line.number': place.line }),
+      attributes: redacted({ ...identity, 'code.file.path': location.file, 'code.line.number': location.line }),
     },
     name: typeof rule.spanName === 'string' ? rule.spanName : redactor.spanName(name),
     startAttributes: rule.attributes.filter(({ atEnd }) => !atEnd),
     endAttributes,
     readsEnd: endAttributes.length > 0 || rule.status.length > 0 || rule.metrics !== undefined,
-    admits: rule.maxPerSecond === undefined ? undefined : rateLimit(rule.maxPerSecond, 1000).take,
-    meter: rule.metrics && makeMeter(rule.metrics, redacted({ ...identity, 'nocode.module': place.module }), telemetry),
-    fault(error) {
+    backOff,
+    isTimed: leavesOldTraces || backOff !== undefined || rule.minDurationMs > 0 || rule.metrics !== undefined,
+    leavesOldTraces,
+    expectsPromise: true,
+    hasReturnedPromise: false,
+    rateLimiter: rule.maxPerSecond === undefined ? undefined : rateLimit(rule.maxPerSecond, 1000).take,
+    meter:
+      rule.metrics && makeMeter(rule.metrics, redacted({ ...identity, 'nocode.module': location.module }), telemetry),
+    reportFault(error) {
       if (faulted.has(rule)) return;
       faulted.add(rule);
       warn(
@@ -60,4 +100,15 @@ export function makePlan({ rule, session, name, heir }: Choice, place: Place): P
       );
     },
   };
+}
+
+/** A stack overflow is no fault of ours, and the app meets it by itself. Never throws. */
+export function reportFault(plan: Plan | undefined, error: unknown): void {
+  try {
+    if (reasonOf(error) === 'Maximum call stack size exceeded') return;
+    if (plan) return plan.reportFault(error);
+    warn(`a function runs untraced, because its rules could not be applied: ${reasonOf(error)}. Please report this.`);
+  } catch {
+    // The stack has no room even for this.
+  }
 }

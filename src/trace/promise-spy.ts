@@ -1,33 +1,40 @@
-// Tells whether anybody has taken a promise. Every taker (`then`, `await`, `for await`, `Promise.all`) reads its
-// `constructor` first, so a promise that nobody has taken yet wears a prototype with a getter for it.
-import { type AnyPromise, NativePromise, nativeThen } from './native-promise';
+// Tells whether a promise has a handler. Whatever adds one (`then`, `await`, `Promise.all`) first reads the promise's
+// `constructor`, so a promise without a handler gets a prototype with a getter for it: the spy.
+import v8 from 'node:v8';
 
+export type AnyPromise = Promise<unknown>;
+
+/** The global of that name may be another library's by the time we load. */
+export const NativePromise = (async () => {})().constructor as PromiseConstructor;
+export const nativeThen = NativePromise.prototype.then;
+
+const { onInit } = v8.promiseHooks;
 const { apply, get, set, getPrototypeOf, setPrototypeOf } = Reflect;
 const { hasOwn } = Object;
 
 const spyOfPrototype = new WeakMap<object, object>();
 const spies = new WeakSet<object>();
-const takeListeners = new WeakMap<AnyPromise, Array<() => void>>();
-/** Promises that were frozen while they wore a spy, and cannot take it off. */
+const handlerListeners = new WeakMap<AnyPromise, Array<() => void>>();
+/** Promises that were frozen while they had a spy, and so keep it. */
 const stuck = new WeakSet<AnyPromise>();
-/** The promise whose `constructor` is being read by somebody who does not take it. */
-let lookedAt: unknown;
+/** The promise whose `constructor` we are reading ourselves. */
+let ignored: unknown;
 
-/** Whether a taker of `promise` would be seen, and none has been so far. */
-export function isUntaken(promise: AnyPromise): boolean {
+/** Whether a handler of `promise` would be seen, and none has been so far. */
+export function isUnhandled(promise: AnyPromise): boolean {
   return spies.has(getPrototypeOf(promise) as object) && !hasOwn(promise, 'constructor') && !stuck.has(promise);
 }
 
-export const hasTakeListener = (promise: AnyPromise): boolean => takeListeners.has(promise);
+export const hasHandlerListener = (promise: AnyPromise): boolean => handlerListeners.has(promise);
 
 export function removeSpy(promise: AnyPromise): void {
   const spy = getPrototypeOf(promise) as object;
   if (spies.has(spy) && !setPrototypeOf(promise, getPrototypeOf(spy))) stuck.add(promise);
 }
 
-export function noteTake(promise: AnyPromise): void {
-  const listeners = takeListeners.get(promise);
-  takeListeners.delete(promise);
+function noteHandler(promise: AnyPromise): void {
+  const listeners = handlerListeners.get(promise);
+  handlerListeners.delete(promise);
   removeSpy(promise);
   listeners?.forEach((listener) => listener());
 }
@@ -36,11 +43,11 @@ function makeSpy(prototype: object): object {
   const spy: object = Object.create(prototype, {
     constructor: {
       get(this: AnyPromise): unknown {
-        if (this !== lookedAt) noteTake(this);
+        if (this !== ignored) noteHandler(this);
         return get(prototype, 'constructor', this);
       },
       set(this: AnyPromise, value: unknown) {
-        noteTake(this);
+        noteHandler(this);
         set(prototype, 'constructor', value, this);
       },
     },
@@ -54,28 +61,24 @@ const spyFor = (prototype: object): object => spyOfPrototype.get(prototype) ?? m
 
 const nativeSpy = spyFor(NativePromise.prototype);
 
-/** Gives false if the takers of `promise` cannot be seen. */
+/** Returns false if the handlers of `promise` cannot be seen. */
 export function putSpyOn(promise: AnyPromise): boolean {
   const prototype = getPrototypeOf(promise);
   if (prototype === null || hasOwn(promise, 'constructor')) return false;
   return spies.has(prototype) ? !stuck.has(promise) : setPrototypeOf(promise, spyFor(prototype));
 }
 
-/** Calls `listener` just before the next taker takes `promise`, which wears a spy. */
-export function onTake(promise: AnyPromise, listener: () => void): void {
-  const listeners = takeListeners.get(promise);
+/** Calls `listener` just before `promise`, which has a spy, gets its next handler. */
+export function onHandler(promise: AnyPromise, listener: () => void): void {
+  const listeners = handlerListeners.get(promise);
   if (listeners) listeners.push(listener);
-  else takeListeners.set(promise, [listener]);
+  else handlerListeners.set(promise, [listener]);
 }
 
-/** Calls `fn`, which reads the `constructor` of `promise`, and does not count that as taking it. */
-export function withoutTaking<T>(promise: unknown, fn: (...args: never[]) => T, self: unknown, args: unknown[]): T {
-  lookedAt = promise;
-  try {
-    return apply(fn, self, args) as T;
-  } finally {
-    lookedAt = undefined;
-  }
+/** Whether `promise` is of Node's own class, not of a subclass. */
+export function isPlainPromise(promise: AnyPromise): boolean {
+  const prototype = getPrototypeOf(promise);
+  return prototype === NativePromise.prototype || prototype === nativeSpy;
 }
 
 /** `then`, unseen by a spy, and by a subclass's constructor, which may not expect to be called by us. */
@@ -85,11 +88,49 @@ export function listen(
   onReason: (reason: unknown) => void,
 ): AnyPromise {
   const prototype = getPrototypeOf(promise);
-  const isNative = prototype === nativeSpy || prototype === NativePromise.prototype;
+  const isNative = isPlainPromise(promise);
   if (!isNative) setPrototypeOf(promise, NativePromise.prototype);
+  ignored = promise;
   try {
-    return withoutTaking(promise, nativeThen, promise, [onValue, onReason]);
+    return apply(nativeThen, promise, [onValue, onReason]) as AnyPromise;
   } finally {
+    ignored = undefined;
     if (!isNative) setPrototypeOf(promise, prototype);
   }
+}
+
+/** A call that makes more promises than this is a loop, and noting them all would keep them all in memory. */
+const MAX_NOTED = 1000;
+
+/**
+ * `depth` counts the calls under way that want a spy on each new promise. Callers change it directly: near a stack
+ * overflow, a helper call would throw. `generation` goes up whenever the spying stops.
+ */
+export const spying = { depth: 0, generation: 0 };
+
+let noted: AnyPromise[] = [];
+let stopHook: (() => void) | undefined;
+
+function noteNewPromise(promise: AnyPromise): void {
+  try {
+    // The hook outlives its call only where a full stack kept it from being stopped.
+    if (spying.depth === 0 || noted.length >= MAX_NOTED) return stopSpying();
+    noted.push(promise);
+    putSpyOn(promise);
+  } catch {
+    // The stack is full. Node would treat a throw from here as an uncaught exception.
+  }
+}
+
+/** Left on, the hook would slow every `await`. */
+export function startSpying(): void {
+  stopHook ??= onInit(noteNewPromise) as () => void;
+}
+
+export function stopSpying(): void {
+  stopHook?.();
+  stopHook = undefined;
+  spying.generation++;
+  for (const promise of noted) if (!hasHandlerListener(promise)) removeSpy(promise);
+  noted = [];
 }

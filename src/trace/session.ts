@@ -7,5 +7,5 @@ export interface Session {
   readonly telemetry: Telemetry;
 }
 
-/** `number` goes up whenever the rules in force change. Wrappers compare it, so that nothing has to keep a list of them. */
-export const edition = { number: 0 };
+/** Goes up whenever the rules in force change. Wrappers compare it, so that nothing has to keep a list of them. */
+export const configVersion = { current: 0 };

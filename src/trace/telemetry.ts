@@ -1,4 +1,4 @@
-import type { Attributes, Context, Span, SpanKind } from '@opentelemetry/api';
+import type { Attributes, Context, Span, SpanContext, SpanKind } from '@opentelemetry/api';
 import type { Instrument } from '../config/types';
 
 /** What all spans of one function under one rule share. It is made once, so a backend may key on it. */
@@ -6,6 +6,12 @@ export interface SpanOrigin {
   readonly kind: SpanKind;
   readonly attributes: Readonly<Attributes>;
 }
+
+/** The context that was active before, or the function that restores it. */
+export type ContextToken = Context | (() => void);
+
+/** The key under which a context has the nearest traced call, also where another tracer's span lies between. */
+export const CALL_KEY = Symbol('otel-nocode call');
 
 export type Recorder = (value: number, attributes: Attributes) => void;
 
@@ -15,16 +21,13 @@ export type Recorder = (value: number, attributes: Attributes) => void;
  */
 export interface Telemetry {
   activeContext(): Context;
-  /**
-   * Makes `context` active until `leave` gets the context that this returns. Unlike `runIn`, that puts no frame on the
-   * stack. Gives nothing, and does nothing, where the app's context manager is in charge.
-   */
-  enter(context: Context): Context | undefined;
-  leave(before: Context): void;
-  /** Calls `fn` with `context` active. What `fn` throws passes through, and nothing else is thrown. */
-  runIn(context: Context, fn: (...args: never[]) => unknown, self: unknown, args: readonly unknown[]): unknown;
-  /** `parent` with `span` as its active span. */
-  contextWith(parent: Context, span: Span): Context;
+  /** Makes `context` active until `leave` gets the token. A probe cannot pass its function's body to `context.with`. */
+  enter(context: Context): ContextToken;
+  leave(token: ContextToken): void;
+  /** `parent` with `span` as its active span, and `call` under `CALL_KEY`. */
+  contextWith(parent: Context, span: Span, call?: unknown): Context;
+  /** The time since the epoch, in milliseconds, for a reading of `monotonicTime`. */
+  epochTime(monotonic: number): number;
   /**
    * Starts a span in the scope `otel-nocode`. The span keeps `attributes`, so the caller must not use them again.
    * `startTime` is in milliseconds since the epoch; ending the span with the same number gives it no duration.
@@ -35,6 +38,7 @@ export interface Telemetry {
     attributes: Attributes | undefined,
     parent: Context,
     startTime?: number,
+    link?: SpanContext,
   ): Span;
   /** May be asked for the same instrument any number of times. */
   recorder(instrument: Instrument): Recorder;

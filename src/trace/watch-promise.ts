@@ -1,34 +1,45 @@
-// Ends a call when the promise that it returned settles, and leaves the promise itself to the app.
-import { type Call, end } from './call';
-import { disguise } from './disguise';
-import { type AnyPromise, nativeThen } from './native-promise';
-import { hasTakeListener, isUntaken, listen, onTake, putSpyOn, removeSpy } from './promise-spy';
+// Ends a call when the promise or thenable that it returned settles, and leaves that object to the app.
+import { disguise } from '../platform/disguise';
+import { isObject, propertyOf } from '../values/objects';
+import type { AnyFunction, Call } from './call';
+import {
+  type AnyPromise,
+  hasHandlerListener,
+  isUnhandled,
+  listen,
+  nativeThen,
+  onHandler,
+  putSpyOn,
+  removeSpy,
+} from './promise-spy';
+
+const { apply, defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect;
 
 const ignore = (): void => {};
 
-/** Promises that got their spy late, so that they may have had a taker before it. */
+/** Promises that got their spy late, so that they may have had a handler before it. */
 const spiedLate = new WeakSet<AnyPromise>();
 
 /**
- * Listening marks a rejection as handled. So where the promise is new and nobody takes it, the rejection is raised
- * again on a promise of ours, its echo. In doubt it is not, for we must never invent a crash.
+ * Listening marks a rejection as handled. So where the promise is new and gets no handler, the rejection is raised
+ * again on a promise of ours. In doubt it is not, because we must never cause a crash.
  */
-function watchWithEcho(call: Call, promise: AnyPromise): void {
-  let hasEchoed = false;
-  onTake(promise, () => {
-    if (hasEchoed) nativeThen.call(echo, undefined, ignore);
+function watchAndReraise(call: Call, promise: AnyPromise): void {
+  let hasRaised = false;
+  onHandler(promise, () => {
+    if (hasRaised) nativeThen.call(derived, undefined, ignore);
   });
-  const echo = listen(
+  const derived = listen(
     promise,
     (value) => {
       removeSpy(promise);
-      end(call, false, value);
+      call.end(false, value);
     },
     (reason) => {
-      end(call, true, reason);
-      if (!isUntaken(promise)) return;
-      hasEchoed = true;
-      disguise(echo, promise);
+      call.end(true, reason);
+      if (!isUnhandled(promise)) return;
+      hasRaised = true;
+      disguise(derived, promise);
       throw reason;
     },
   );
@@ -37,22 +48,71 @@ function watchWithEcho(call: Call, promise: AnyPromise): void {
 function watch(call: Call, promise: AnyPromise): void {
   listen(
     promise,
-    (value) => end(call, false, value),
-    (reason) => end(call, true, reason),
+    (value) => call.end(false, value),
+    (reason) => call.end(true, reason),
   );
 }
 
-function watchOnceTaken(call: Call, promise: AnyPromise): void {
-  if (!putSpyOn(promise)) return end(call, false, undefined);
+function watchOnceHandled(call: Call, promise: AnyPromise): void {
+  if (!putSpyOn(promise)) return call.end(false, undefined);
   spiedLate.add(promise);
-  onTake(promise, () => watch(call, promise));
+  onHandler(promise, () => watch(call, promise));
 }
 
-/** Unless the call `wasSpiedOn`, nothing may be known of the promise. It is then left alone until it is taken. */
+/** Unless the call `wasSpiedOn`, nothing may be known of the promise. It is then left alone until it gets a handler. */
 export function watchPromise(call: Call, promise: AnyPromise, wasSpiedOn: boolean): void {
-  const untaken = isUntaken(promise);
-  if (untaken ? spiedLate.has(promise) : !wasSpiedOn) watchOnceTaken(call, promise);
+  const unhandled = isUnhandled(promise);
+  if (unhandled ? spiedLate.has(promise) : !wasSpiedOn) watchOnceHandled(call, promise);
   // Nested calls may return the same promise, and the first of them raises its rejection.
-  else if (untaken && !hasTakeListener(promise)) watchWithEcho(call, promise);
+  else if (unhandled && !hasHandlerListener(promise)) watchAndReraise(call, promise);
   else watch(call, promise);
+}
+
+/** The class of a promise library has `resolve`. Its promises may be listened to any number of times. */
+const isOfPromiseLibrary = (thenable: object): boolean =>
+  typeof propertyOf(propertyOf(thenable, 'constructor'), 'resolve') === 'function';
+
+/** Each `then` runs a Knex or Mongoose query anew, so we go along with the app's first one. */
+function joinFirstThen(call: Call, thenable: object, then: AnyFunction, watchDerived: (derived: object) => void): void {
+  const own = getOwnPropertyDescriptor(thenable, 'then');
+  const ending = (threw: boolean, handler: AnyFunction): AnyFunction =>
+    function (...values) {
+      call.end(threw, values[0]);
+      return apply(handler, this, values);
+    };
+
+  function joined(this: unknown, onValue: unknown, onReason: unknown, ...rest: unknown[]): unknown {
+    if (own) defineProperty(thenable, 'then', own);
+    else deleteProperty(thenable, 'then');
+    const passOn = (value: unknown): unknown => value;
+    const handlers = [
+      ending(false, typeof onValue === 'function' ? (onValue as AnyFunction) : passOn),
+      // A handler of ours would change what becomes of a failure that the app does not handle here.
+      typeof onReason === 'function' ? ending(true, onReason as AnyFunction) : onReason,
+    ];
+    const derived = apply(then, this, [...handlers, ...rest]);
+    // In `query.then(f).catch(g)`, the failure passes to what `then` has returned.
+    if (typeof onReason !== 'function' && isObject(derived) && !call.ended) watchDerived(derived);
+    return derived;
+  }
+  if (!defineProperty(thenable, 'then', { value: joined, writable: true, configurable: true }))
+    call.end(false, thenable);
+}
+
+export function watchThenable(call: Call, thenable: object, then: AnyFunction): void {
+  if (!isOfPromiseLibrary(thenable))
+    return joinFirstThen(call, thenable, then, (derived) => watchDerived(call, derived));
+  // Only the library knows whether the promise has other handlers, so its rejection now counts as handled.
+  then.call(
+    thenable,
+    (value: unknown) => call.end(false, value),
+    (reason: unknown) => call.end(true, reason),
+  );
+}
+
+function watchDerived(call: Call, derived: object): void {
+  const then = propertyOf(derived, 'then');
+  if (then === nativeThen && putSpyOn(derived as AnyPromise)) watchAndReraise(call, derived as AnyPromise);
+  else if (typeof then === 'function')
+    joinFirstThen(call, derived, then as AnyFunction, (next) => watchDerived(call, next));
 }

@@ -17,8 +17,8 @@ export function immediatelyCalled(node: AnyNode): (FunctionNode & AnyNode) | und
 }
 
 /** Of a function that an IIFE returns: it has methods, or it is declared with the name of a class. */
-const looksLikeClass = ({ members, binding, ownName = '' }: StaticValue): boolean =>
-  members.has('prototype') || (binding?.type === 'declaration' && /^[A-Z][a-z]/.test(ownName));
+const looksLikeClass = ({ members, node, ownName = '' }: StaticValue): boolean =>
+  members.has('prototype') || (node.type === 'FunctionDeclaration' && /^[A-Z][a-z]/.test(ownName));
 
 function scanImmediate(node: CallExpression, fn: FunctionNode & AnyNode, scope: Scope): StaticValue[] {
   const inner = makeScope(fn.type === 'ArrowFunctionExpression' ? scope.self : undefined, scope.module, scope);

@@ -1,8 +1,7 @@
 import type { AnyNode, Class } from 'acorn';
-import { scanExpression, scanFunction } from './expressions';
-import { scanFunctionBody, scanStatement } from './statements';
+import { scanExpression, scanMethod } from './expressions';
+import { scanStatement } from './statements';
 import {
-  type Binding,
   type Scope,
   type StaticValue,
   addTo,
@@ -30,7 +29,7 @@ export function markCompiledClass(value: StaticValue): void {
 
 function addMethod({ members }: StaticValue, key: string, method: StaticValue): void {
   // It replaces an earlier method, but not a field.
-  members.set(key, [...(members.get(key) ?? []).filter(({ binding }) => binding?.type !== 'method'), method]);
+  members.set(key, [...(members.get(key) ?? []).filter(({ role }) => role !== 'method'), method]);
 }
 
 export function scanClass(node: Class & AnyNode, scope: Scope): StaticValue {
@@ -46,20 +45,17 @@ export function scanClass(node: Class & AnyNode, scope: Scope): StaticValue {
     if (member.type === 'PropertyDefinition') {
       // A field that only refers to a function of the file would have all its calls traced under the class's name.
       const values = member.value
-        ? scanExpression(member.value, { ...makeScope(undefined), explicitOnlyNames: scope.explicitOnlyNames }, key)
+        ? scanExpression(member.value, { ...makeScope(undefined), explicitOnlyNames: scope.explicitOnlyNames })
         : [];
       markFields(values, member);
       addTo(type.members, key, values);
-    } else if (member.kind === 'constructor') {
-      addAssignedFields(type, scanFunctionBody(member.value, makeScope(makeValue('object', member))));
-    } else if (member.kind === 'method') {
-      const binding: Binding =
-        member.key.type === 'PrivateIdentifier'
-          ? { type: 'private', member, key }
-          : { type: 'method', holder: node, key, onPrototype: !member.static, mayBeReplaced: false };
-      const method = Object.assign(scanFunction(member.value, binding), { at: member.key.start });
-      addMethod(member.static ? type : prototype, key, method);
+      continue;
     }
+    const method = scanMethod(member, node, scope);
+    const holder = member.static || member.kind === 'constructor' ? type : prototype;
+    if (member.kind === 'method') addMethod(holder, key, method);
+    else (holder.specialMembers ??= []).push([key, method]);
+    if (member.kind === 'constructor' && method.inner) addAssignedFields(type, method.inner());
   }
   // Compilers turn static fields into these.
   for (const block of node.body.body.filter((member) => member.type === 'StaticBlock')) {

@@ -1,16 +1,53 @@
-import type { AnyNode, AssignmentExpression, Expression, Function as FunctionNode, ObjectExpression } from 'acorn';
+import type {
+  AnyNode,
+  AssignmentExpression,
+  Expression,
+  Function as FunctionNode,
+  MethodDefinition,
+  ObjectExpression,
+  Property,
+} from 'acorn';
+import { directivesOf } from '../walk';
 import { bind } from './assignments';
 import { scanCall } from './calls';
 import { scanClass } from './classes';
-import { pathOf, resolve } from './references';
+import { pathOf, requiredBy, resolve } from './references';
 import { scanFunctionBody } from './statements';
-import { type Binding, type Scope, type StaticValue, addMembers, keyOf, makeScope, makeValue } from './static-values';
+import {
+  type Binding,
+  type Scope,
+  type StaticValue,
+  addMembers,
+  keyOf,
+  makeScope,
+  makeValue,
+  roleOf,
+} from './static-values';
 
-export function scanFunction(node: FunctionNode & AnyNode, binding: Binding): StaticValue {
-  const value = makeValue('function', node, binding);
+export function scanFunction(node: FunctionNode & AnyNode, outer: Scope): StaticValue {
+  const value = makeValue('function', node);
   value.ownName = node.id?.name;
+  value.isShared = outer.module === undefined;
   let scope: Scope | undefined;
-  value.inner = () => (scope ??= scanFunctionBody(node, makeScope(makeValue('object', node))));
+  if (!directivesOf(node).includes('use asm'))
+    value.inner = () => (scope ??= scanFunctionBody(node, makeScope(makeValue('object', node))));
+  return value;
+}
+
+/** Whether `fn` is like `() => require('./cart').total`, which is how a module exports a function lazily. */
+function passesOn({ body }: FunctionNode): boolean {
+  const [only, ...others] = body.type === 'BlockStatement' ? body.body : [];
+  let root: AnyNode | null | undefined =
+    only?.type === 'ReturnStatement' && others.length === 0 ? only.argument : undefined;
+  while (root?.type === 'MemberExpression') root = root.object;
+  return root?.type === 'Identifier' || requiredBy(root ?? undefined) !== undefined;
+}
+
+/** A method, an accessor or a constructor of `owner`. */
+export function scanMethod(member: MethodDefinition | Property, owner: AnyNode, scope: Scope): StaticValue {
+  const node = member.value as FunctionNode & AnyNode;
+  const value = Object.assign(scanFunction(node, scope), { at: member.key.start, role: roleOf(member, owner) });
+  value.passesOn = value.role === 'getter' && (member.type === 'Property' || member.static) && passesOn(node);
   return value;
 }
 
@@ -40,21 +77,13 @@ function scanObject(node: ObjectExpression, scope: Scope, holder: Expression): S
     object.isOpen ||= key === undefined || property.kind === 'get';
     if (key === undefined || key === '__proto__') return;
     let values: StaticValue[] = [];
-    if (property.method) {
-      const binding: Binding = {
-        type: 'method',
-        holder,
-        key,
-        onPrototype: false,
-        mayBeReplaced: index < lastUnknown,
-      };
-      values = [
-        Object.assign(scanFunction(property.value as FunctionNode & AnyNode, binding), { at: property.key.start }),
-      ];
-    } else if (property.kind === 'init') {
-      values = property.shorthand
-        ? scanReference(property.value, scope, true)
-        : scanExpression(property.value, scope, key);
+    if (property.kind !== 'init') {
+      (object.specialMembers ??= []).push([key, scanMethod(property, node, scope)]);
+    } else if (property.method) {
+      const binding: Binding | undefined = index < lastUnknown ? { type: 'member', from: holder, key } : undefined;
+      values = [Object.assign(scanMethod(property, node, scope), { binding })];
+    } else {
+      values = property.shorthand ? scanReference(property.value, scope, true) : scanExpression(property.value, scope);
     }
     object.members.set(key, values);
   });
@@ -68,7 +97,7 @@ function scanAssignment(node: AssignmentExpression, scope: Scope): StaticValue[]
   const values =
     right.type === 'ObjectExpression' && pathOf(left) === 'module.exports'
       ? [scanObject(right, scope, node)]
-      : scanExpression(right, scope, left.type === 'Identifier' && left.start === node.start ? left.name : undefined);
+      : scanExpression(right, scope);
   bind(left, values, scope);
   return values;
 }
@@ -85,14 +114,13 @@ function branchesOf(node: AnyNode): AnyNode[] {
   return branches;
 }
 
-/** The values that an expression may give. `name` is the one that an anonymous function gets from this place. */
-export function scanExpression(node: AnyNode, scope: Scope, name?: string): StaticValue[] {
+/** The values that an expression may give. */
+export function scanExpression(node: AnyNode, scope: Scope): StaticValue[] {
   switch (node.type) {
     case 'FunctionExpression':
     case 'ArrowFunctionExpression':
     case 'ClassExpression': {
-      const value =
-        node.type === 'ClassExpression' ? scanClass(node, scope) : scanFunction(node, { type: 'expression', name });
+      const value = node.type === 'ClassExpression' ? scanClass(node, scope) : scanFunction(node, scope);
       if (node.id) scope.explicitOnlyNames.push([node.id.name, [value]]);
       return [value];
     }

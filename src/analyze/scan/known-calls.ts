@@ -122,7 +122,7 @@ const KNOWN_CALLS: ReadonlyArray<readonly [RegExp, KnownCall]> = [
     /(^|\.)(__decorate|_ts_decorate|__decorateClass)$/,
     (args, scope) => (args.length === 2 ? first(args.slice(1), scope) : []),
   ],
-  [/^__name\d*$/, ([value, name], scope) => (value ? scanExpression(value, scope, keyOf(name, true)) : [])],
+  [/^__name\d*$/, first],
   [/^Object\.assign$/, assign],
   [/^Object\.defineProperty$/, defineProperty],
   [/^Object\.defineProperties$/, defineProperties],

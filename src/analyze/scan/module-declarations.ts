@@ -28,7 +28,7 @@ function scanNamed(node: ExportNamedDeclaration, scope: Scope, module: ModuleFac
 
 function scanDefault({ declaration }: ExportDefaultDeclaration, scope: Scope, module: ModuleFacts): void {
   if (declaration.type !== 'FunctionDeclaration' && declaration.type !== 'ClassDeclaration') {
-    return addTo(module.exports.members, 'default', scanExpression(declaration, scope, 'default'));
+    return addTo(module.exports.members, 'default', scanExpression(declaration, scope));
   }
   scanStatement(declaration, scope, false);
   exportVariable(declaration.id?.name ?? 'default', 'default', scope, module);

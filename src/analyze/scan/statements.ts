@@ -1,9 +1,15 @@
-import type { AnyNode, Function as FunctionNode, VariableDeclaration, VariableDeclarator } from 'acorn';
+import type {
+  AnyNode,
+  Function as FunctionNode,
+  SwitchStatement,
+  VariableDeclaration,
+  VariableDeclarator,
+} from 'acorn';
 import { scanClass } from './classes';
 import { scanExpression, scanFunction } from './expressions';
 import { scanModuleDeclaration } from './module-declarations';
 import { membersNamed } from './references';
-import { type HoistScope, type Scope, type StaticValue, addTo, keyOf, makeValue } from './static-values';
+import { type Body, type Scope, type StaticValue, addTo, keyOf, makeValue } from './static-values';
 
 function declare(scope: Scope, name: string, values: readonly StaticValue[], inBlock: boolean): void {
   if (!inBlock) scope.inBlocks.delete(name);
@@ -13,7 +19,7 @@ function declare(scope: Scope, name: string, values: readonly StaticValue[], inB
 
 /** The variables that a declarator declares, as far as they can be followed, with what they hold. */
 function scanDeclarator({ id, init }: VariableDeclarator, scope: Scope): Array<readonly [string, StaticValue[]]> {
-  if (id.type === 'Identifier') return [[id.name, init ? scanExpression(init, scope, id.name) : []]];
+  if (id.type === 'Identifier') return [[id.name, init ? scanExpression(init, scope) : []]];
   if (id.type !== 'ObjectPattern' || !init) return [];
   const holders = scanExpression(init, scope);
   return id.properties.flatMap((property) => {
@@ -80,14 +86,14 @@ export function scanStatement(node: AnyNode, scope: Scope, inBlock: boolean): vo
   }
 }
 
-export function scanBody(body: HoistScope, scope: Scope, inBlock: boolean): void {
+export function scanBody(body: Body | SwitchStatement, scope: Scope, inBlock: boolean): void {
   const statements = body.type === 'SwitchStatement' ? body.cases.flatMap(({ consequent }) => consequent) : body.body;
   const hoisted = new Map<string, StaticValue>();
   for (const statement of statements) {
     const node = 'declaration' in statement && statement.declaration ? statement.declaration : statement;
     if (node.type !== 'FunctionDeclaration') continue;
     // Of two declarations with one name, the later one holds.
-    hoisted.set(node.id?.name ?? 'default', scanFunction(node, { type: 'declaration', body }));
+    hoisted.set(node.id?.name ?? 'default', scanFunction(node, scope));
   }
   for (const [name, value] of hoisted) declare(scope, name, [value], inBlock);
   const isImport = ({ type }: AnyNode): boolean => type === 'ImportDeclaration';

@@ -1,36 +1,16 @@
-// What a file's source shows of its values: a graph of values, which names lead into.
-import type {
-  AnyNode,
-  BlockStatement,
-  Class,
-  Expression,
-  Function as FunctionNode,
-  MethodDefinition,
-  Program,
-  SwitchStatement,
-} from 'acorn';
+// What a file's source shows of its values: a graph, which names lead into.
+import type { AnyNode, BlockStatement, Class, Expression, Function as FunctionNode, Program } from 'acorn';
 
 export type Body = Program | BlockStatement;
 
-/** A node to whose start function declarations are hoisted. */
-export type HoistScope = Body | SwitchStatement;
-
-/** Where a value is bound, and so how the rewrite can get at it. */
+/** Where the rewrite can get at a value that is created at run time. */
 export type Binding =
-  | { readonly type: 'declaration'; readonly body: HoistScope }
-  /** `name` is the one that JavaScript would give an anonymous function here. */
-  | { readonly type: 'expression'; readonly name?: string | undefined; readonly isShorthand?: boolean }
-  | { readonly type: 'destructured'; readonly from: Expression; readonly key: string }
-  | {
-      readonly type: 'method';
-      /** The class, or the expression that gives the object. */
-      readonly holder: Class | Expression;
-      readonly key: string;
-      readonly onPrototype: boolean;
-      /** Whether a spread or a computed key may put another function in its place. */
-      readonly mayBeReplaced: boolean;
-    }
-  | { readonly type: 'private'; readonly member: MethodDefinition; readonly key: string };
+  | { readonly type: 'expression'; readonly isShorthand?: boolean | undefined }
+  /** `member` is for a method of the object `from`, where a spread or a computed key may put another function. */
+  | { readonly type: 'destructured' | 'member'; readonly from: Expression; readonly key: string };
+
+/** What a function is to its class or object. A `field` is an arrow function. */
+export type FunctionRole = 'method' | 'getter' | 'setter' | 'constructor' | 'derived constructor' | 'field';
 
 /** Something that another module exports. `imported` is missing for the module as a whole. */
 export interface Link {
@@ -45,14 +25,19 @@ export interface StaticValue {
   /** Where its definition starts in the text. */
   at: number;
   readonly members: Map<string, StaticValue[]>;
+  /** Its constructor and accessors. They are kept apart, because reading such a member does not give the function. */
+  specialMembers?: Array<readonly [string, StaticValue]>;
   binding?: Binding | undefined;
   link?: Link;
   /** The name by which it is declared, or which it gives itself. */
   ownName?: string | undefined;
   /** A value that was made from a function of this file, as by `memoize(() => {})`. */
   isMadeFromFunction?: boolean;
-  /** An arrow function that is written as the value of a field. */
-  isField?: boolean;
+  role?: FunctionRole | undefined;
+  /** A function whose source can run more than once, and so make several closures. */
+  isShared?: boolean;
+  /** A getter that only returns a variable or what it requires. */
+  passesOn?: boolean;
   /** A constructor that a compiler made of a class. */
   isCompiledClass?: boolean;
   /** A global, of which the file only sets members. */
@@ -95,13 +80,23 @@ export function makeValue(kind: StaticValue['kind'], node: AnyNode, binding?: Bi
   return { kind, node, at: node.start, members: new Map(), binding };
 }
 
+/** `member` is the part of a class or an object literal that has a function as its value. */
+export function roleOf(member: AnyNode, owner: AnyNode | undefined): FunctionRole | undefined {
+  if (member.type === 'PropertyDefinition')
+    return member.value?.type === 'ArrowFunctionExpression' ? 'field' : undefined;
+  if (member.type !== 'MethodDefinition' && member.type !== 'Property') return undefined;
+  if (member.kind === 'constructor') return (owner as Class).superClass ? 'derived constructor' : 'constructor';
+  if (member.kind === 'get' || member.kind === 'set') return `${member.kind}ter`;
+  return member.kind === 'method' || ('method' in member && member.method) ? 'method' : undefined;
+}
+
 export const isFunctionNode = (node: AnyNode | undefined): node is FunctionNode & AnyNode =>
   node?.type === 'FunctionExpression' || node?.type === 'ArrowFunctionExpression';
 
 /** `start` is where the field begins. An arrow function from before it may stand where reading `this` throws. */
 export function markFields(values: readonly StaticValue[], { start }: AnyNode): void {
   for (const value of values)
-    value.isField ||= value.node.type === 'ArrowFunctionExpression' && value.node.start > start;
+    if (value.node.type === 'ArrowFunctionExpression' && value.node.start > start) value.role = 'field';
 }
 
 export function makeScope(self: StaticValue | undefined, module?: ModuleFacts, outer?: Scope): Scope {
@@ -146,7 +141,7 @@ export function lookUp(scope: Scope | undefined, name: string): StaticValue[] | 
   return scope && (scope.variables.get(name) ?? lookUp(scope.outer, name));
 }
 
-/** The text of a key, unless only a run can tell it. */
+/** The text of a key, unless it is computed at run time. */
 export function keyOf(key: AnyNode | undefined, computed: boolean): string | undefined {
   if (key?.type === 'Literal') return String(key.value);
   if (key?.type === 'TemplateLiteral' && key.expressions.length === 0) return key.quasis[0]?.value.cooked ?? undefined;
@@ -154,3 +149,7 @@ export function keyOf(key: AnyNode | undefined, computed: boolean): string | und
   if (key?.type === 'PrivateIdentifier') return `#${key.name}`;
   return key?.type === 'Identifier' ? key.name : undefined;
 }
+
+/** A class in the old style, whether a compiler or the author wrote it. */
+export const isConstructor = ({ kind, isCompiledClass, members }: StaticValue): boolean =>
+  kind === 'function' && (isCompiledClass || members.get('prototype')?.some((one) => one.members.size > 0)) === true;

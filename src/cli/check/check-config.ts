@@ -1,14 +1,15 @@
 // Resolves each definition to its files, as the preload would.
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
-import { startDirectory } from '../../config/start-directory';
+import { memoize } from '../../base/memoize';
+import { shownPath, startDirectory } from '../../config/start-directory';
 import type { Config, Definition, Problem, Rule } from '../../config/types';
 import { filesNamed, sourceFilesIn } from '../../match/disk';
 import { locatePackage, splitSpecifier } from '../../match/packages';
 import type { PathMatcher } from '../../match/path-matcher';
 import { typeScriptSourceOf } from '../../match/source-maps';
 import { type Selection, type Targets, builtinNameOf, makeTargets } from '../../match/targets';
-import { shownPath, unsupportedVersion } from '../../diagnostics/describe';
+import { unsupportedVersion } from '../../diagnostics/describe';
 import { missingBuiltinFile, missingPackage, missingPackageFile, missingPath } from '../../diagnostics/missing-files';
 import { builtinInventory } from '../code/builtin-inventory';
 import { type Inventory, inventoryOf } from '../code/inventory';
@@ -17,6 +18,7 @@ import { type Findings, checkRule } from './check-rule';
 
 interface Checking {
   readonly targets: Targets<Definition>;
+  readonly selectionsIn: (file: string) => ReadonlyMap<unknown, Selection>;
   readonly where: (item: { place: string }) => string;
 }
 
@@ -25,14 +27,16 @@ const problem = (level: Problem['level'], place: string, message: string): Findi
   matches: [],
 });
 
+const buildsIn = memoize((files) => asBuilds(files.split('\n').map((file) => inventoryOf(file))));
+
 /** `files` are not empty. A package has several where it has several builds. */
 function checkIn(
   files: readonly string[],
   definition: Definition,
   rule: Rule,
-  { targets, where }: Checking,
+  { selectionsIn, where }: Checking,
 ): Findings[] {
-  const selection = targets.select(files[0] as string).find((candidate) => candidate.rule === rule) as Selection;
+  const selection = selectionsIn(files[0] as string).get(rule) as Selection;
   const read = (file: string): Inventory =>
     path.isAbsolute(file)
       ? inventoryOf(file, !(selection.byGlob && selection.pattern.isWildcard))
@@ -49,7 +53,7 @@ function checkIn(
       place: rule.place,
       where: where(rule),
       excludes: definition.excludes,
-      inventories: areBuilds ? asBuilds(some.map(read)) : some.map(read),
+      inventories: areBuilds ? buildsIn(some.join('\n')) : some.map(read),
     });
   const ofFirstBuild = areBuilds ? check(files.slice(0, 1)) : undefined;
   return [...unread, ofFirstBuild?.matches.length ? ofFirstBuild : check(files)];
@@ -114,8 +118,10 @@ export function checkConfig(config: Config): Findings {
     return problem('error', '', `the config traces nothing (${config.label}). ${remedy}`);
   }
   const searchDirs = [...new Set([path.dirname(config.file ?? startDirectory), startDirectory])];
+  const targets = makeTargets(config.definitions, searchDirs);
   const checking: Checking = {
-    targets: makeTargets(config.definitions, searchDirs),
+    targets,
+    selectionsIn: memoize((file) => new Map(targets.select(file).map((selection) => [selection.rule, selection]))),
     where: ({ place }) => `${config.label}, ${place}`,
   };
   const all = [

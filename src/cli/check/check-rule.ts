@@ -1,8 +1,9 @@
 import type { Problem } from '../../config/types';
 import type { Selection } from '../../match/targets';
-import { didYouMean, missingFunction, shownPath } from '../../diagnostics/describe';
+import { shownPath } from '../../config/start-directory';
+import { didYouMean, missingFunction } from '../../diagnostics/describe';
 import { reachesInto, sees } from '../../analyze/choose';
-import { isExcludedBy, matchName, plainName } from '../../analyze/names';
+import { type Pattern, isExcludedBy, matchName, plainName, splitName } from '../../analyze/names';
 import type { Inventory } from '../code/inventory';
 import type { Item } from '../code/item';
 
@@ -28,9 +29,23 @@ export interface RuleInCode {
   readonly inventories: readonly Inventory[];
 }
 
+const indexes = new WeakMap<Inventory, Map<string, Set<Item>>>();
+
+/** The items that `pattern` may match. A full name is looked up, so that thousands of rules stay quick. */
+function itemsFor(inventory: Inventory, { text, isWildcard }: Pattern): readonly Item[] {
+  if (isWildcard) return inventory.items;
+  let index = indexes.get(inventory);
+  if (!index) {
+    indexes.set(inventory, (index = new Map()));
+    for (const item of inventory.items) {
+      for (const name of item.names.map(plainName)) index.set(name, (index.get(name) ?? new Set()).add(item));
+    }
+  }
+  return [...(index.get(plainName({ segments: splitName(text) })) ?? [])];
+}
+
 export function checkRule({ selection, place, where, excludes, inventories }: RuleInCode): Findings {
   const { pattern } = selection;
-  const items = inventories.flatMap((inventory) => inventory.items);
   const namesOf = (item: Item): Item['names'] => item.names.filter((name) => sees(selection, name));
   const matchedAs = (item: Item): string | undefined =>
     namesOf(item)
@@ -38,7 +53,9 @@ export function checkRule({ selection, place, where, excludes, inventories }: Ru
       .find(Boolean);
   const isExcluded = ({ names }: Item): boolean => pattern.isWildcard && isExcludedBy(excludes, names);
   const matching = (kind: Item['kind']): Item[] =>
-    items.filter((item) => item.kind === kind && matchedAs(item) !== undefined);
+    inventories
+      .flatMap((inventory) => itemsFor(inventory, pattern))
+      .filter((item) => item.kind === kind && matchedAs(item) !== undefined);
 
   const functions = matching('function');
   const matches = functions
@@ -53,7 +70,9 @@ export function checkRule({ selection, place, where, excludes, inventories }: Ru
   if (functions.length > 0)
     return found('warning', `"exclude" leaves nothing of "${pattern.text}" (${where}). Remove one of the two.`);
 
-  const candidates = items.filter(({ kind }) => kind === 'function').flatMap((item) => namesOf(item).map(plainName));
+  const items = inventories.flatMap((inventory) => inventory.items);
+  const candidates = (): string[] =>
+    items.filter(({ kind }) => kind === 'function').flatMap((item) => namesOf(item).map(plainName));
   const [obstacle] = pattern.isWildcard ? [] : [...matching('class'), ...matching('object')].map(({ kind }) => kind);
   const holders = items.filter((item) => item.names.some((name) => reachesInto(selection, name)));
   // Exports that the source hides say nothing about the methods of a class that it shows.

@@ -1,7 +1,7 @@
 // Gives each class the methods of the one that it extends, so that a name which neither has is known to be missing.
 import type { AnyNode } from 'acorn';
 import { isBuiltin } from 'node:module';
-import { type FunctionName, PROTOTYPE, literalAtEnd } from '../../analyze/names';
+import { CONSTRUCTOR, type FunctionName, PROTOTYPE, literalAtEnd } from '../../analyze/names';
 import type { Outline } from '../../analyze/outline';
 import { resolve } from '../../analyze/scan/references';
 import { type Link, type StaticValue, lookUp, makeScope } from '../../analyze/scan/static-values';
@@ -44,7 +44,7 @@ const pathOf = ({ names }: Item): readonly string[] => names[0]?.segments ?? [];
 
 function isPassedTo({ members }: StaticValue, [first = '', second = '']: readonly string[]): boolean {
   const [owners, key] = first === PROTOTYPE ? [members.get(PROTOTYPE) ?? [], second] : [[{ members }], first];
-  return key !== '' && !key.startsWith('#') && !owners.some((owner) => owner.members.has(key));
+  return key !== '' && key !== CONSTRUCTOR && !key.startsWith('#') && !owners.some((owner) => owner.members.has(key));
 }
 
 /** `own` are the items of the outline of `file`. */

@@ -99,15 +99,7 @@ export function inventoryOf(file: string, followsExports = true): Inventory {
     try {
       const text = readText(file);
       if (text === undefined) throw new Error('it cannot be read');
-      known.set(
-        key,
-        take(
-          outlineOf(parseSource(text, file), () => true),
-          file,
-          text,
-          followsExports,
-        ),
-      );
+      known.set(key, take(outlineOf(parseSource(text, file)), file, text, followsExports));
     } catch (error) {
       known.set(key, { ...UNKNOWN, failure: reasonOf(error) });
     }

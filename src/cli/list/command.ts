@@ -1,12 +1,11 @@
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { printable } from '../../base/printable';
-import { startDirectory } from '../../config/start-directory';
+import { shownPath, startDirectory } from '../../config/start-directory';
 import { exists, sourceFilesIn } from '../../match/disk';
 import { compilePath } from '../../match/path-matcher';
 import { resolveImport } from '../../match/resolve-import';
-import { shownPath } from '../../diagnostics/describe';
-import { type FunctionName, plainName } from '../../analyze/names';
+import { type FunctionName, PROTOTYPE, plainName } from '../../analyze/names';
 import { builtinInventory } from '../code/builtin-inventory';
 import { type Inventory, inventoryOf } from '../code/inventory';
 import type { Item } from '../code/item';
@@ -44,13 +43,13 @@ function subjectNamed(name: string): Subject {
 
 /** Its most direct names. Of a package, only the exports and their methods are shown. */
 function namesWorthShowing({ names, kind }: Item, exportsOnly: boolean): string[] {
-  const depthOf = (name: FunctionName): number => plainName(name).split('.').length;
+  const depthOf = (name: FunctionName): number => name.segments.filter((segment) => segment !== PROTOTYPE).length;
   // A package may export a function that it makes at run time, and the name is all that a rule needs.
   const deepest = kind === 'function' ? 2 : 1;
   const isInsideFunction = (name: FunctionName): boolean => depthOf(name) > 1 && name.literal?.includes(0) === true;
   const usable = exportsOnly
     ? names.filter((name) => name.exported && depthOf(name) <= deepest && !isInsideFunction(name))
-    : names;
+    : names.filter(({ isAlternative }) => !isAlternative);
   const costOf = (name: FunctionName): number =>
     (name.literal?.length ? 10 : 0) + 2 * depthOf(name) + Number(plainName(name).startsWith('default.'));
   const least = Math.min(...usable.map(costOf));

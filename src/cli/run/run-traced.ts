@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { RESTED } from '../../base/match-log';
 import tty from 'node:tty';
 import type { Config } from '../../config/types';
 import { coloursFor, printStderr } from '../output';
-import { drawSummary, drawUnmatchedRules } from '../terminal/summary';
+import { drawRested, drawSummary, drawUnmatchedRules } from '../terminal/summary';
 import { createTraceSample } from '../traces/sample';
 import { type ExitStatus, runChild } from './child';
 import { childEnvironment } from './environment';
@@ -51,7 +52,10 @@ async function runWithTempDir(
   printSection(statistics.length > 0 ? drawSummary(statistics, colours) : [NO_SPANS]);
   // The command may have emptied the temporary folder.
   if (fs.existsSync(matchLog)) {
-    printSection(drawUnmatchedRules(config, new Set(fs.readFileSync(matchLog, 'utf8').split('\n')), colours));
+    const lines = new Set(fs.readFileSync(matchLog, 'utf8').split('\n'));
+    const rested = [...lines].flatMap((line) => (line.startsWith(RESTED) ? line.slice(RESTED.length) : []));
+    printSection(drawRested(rested, colours));
+    printSection(drawUnmatchedRules(config, lines, colours));
   }
   if (html || json) printStderr('');
   const saved = [

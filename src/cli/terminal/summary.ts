@@ -38,6 +38,20 @@ export function drawSummary(all: readonly NameStatistics[], { bold, dim, red }: 
   ];
 }
 
+/** Names the functions that ran untraced for a while. Returns no lines if none did. */
+export function drawRested(names: readonly string[], { bold, dim }: Colours): string[] {
+  if (names.length === 0) return [];
+  const more = names.length - MAX_ROWS;
+  return [
+    bold('Functions that rested'),
+    ...names.slice(0, MAX_ROWS).map((name) => `  ${ellipsize(name, 100)}`),
+    ...(more > 0 ? [dim(`  … ${pluralize(more, 'more function')}`)] : []),
+    dim(
+      'They were hot and quick, so they ran untraced and their time is in their callers. "backOff": false traces them.',
+    ),
+  ];
+}
+
 const targetName = (target: Target): string => (target.kind === 'path' ? target.path : target.name);
 
 /** Lists the rules whose `place` is not in `matched`. Returns no lines if all rules matched. */

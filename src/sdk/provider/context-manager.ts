@@ -6,8 +6,11 @@ import { overlay } from './overlay';
 const { apply } = Reflect;
 const { run, getStore, enterWith } = AsyncLocalStorage.prototype;
 
-// It slows no promise until its first use. The methods are its own, because a rule may trace those of the class.
-const storage = Object.assign(new AsyncLocalStorage<Context | undefined>(), { run, getStore, enterWith });
+/** It slows no promise until its first use. The methods are its own, because a rule may trace those of the class. */
+export const createStorage = <T>(): AsyncLocalStorage<T | undefined> =>
+  Object.assign(new AsyncLocalStorage<T | undefined>(), { run, getStore, enterWith });
+
+const storage = createStorage<Context>();
 let isStorageUsed = false;
 let binder: ContextManager | undefined;
 
@@ -51,11 +54,16 @@ export const ownContextManager: ContextManager & { attach(context: Context): { d
   disable: () => ownContextManager,
 };
 
+const appManagers = new WeakMap<ContextManager, ContextManager>();
+
+/** The manager that the app has registered, for one that `handOverTo` has returned. */
+export const appManagerBehind = (manager: ContextManager): ContextManager => appManagers.get(manager) ?? manager;
+
 /** The app's manager, which also knows the contexts of work that began under ours. */
 export function handOverTo(manager: ContextManager): ContextManager {
   if (!isStorageUsed) return manager;
   const empty = manager.active();
-  return overlay(manager, {
+  const combined = overlay(manager, {
     active() {
       const context = manager.active();
       return context === empty ? (storage.getStore() ?? context) : context;
@@ -65,4 +73,6 @@ export function handOverTo(manager: ContextManager): ContextManager {
       return storage.run(undefined, () => manager.with(context, fn, self, ...args));
     },
   });
+  appManagers.set(combined, manager);
+  return combined;
 }

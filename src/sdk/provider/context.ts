@@ -1,4 +1,5 @@
 import { createContextKey, ROOT_CONTEXT, type Context, type Span } from '@opentelemetry/api';
+import { CALL_KEY } from '../../trace/telemetry';
 
 const SPAN_KEY = createContextKey('OpenTelemetry Context Key SPAN');
 const SUPPRESS_KEY = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
@@ -8,16 +9,18 @@ class ContextWithSpan implements Context {
   constructor(
     readonly rest: Context,
     readonly span: unknown,
+    readonly call: unknown,
   ) {}
 
   getValue(key: symbol): unknown {
     if (key === SPAN_KEY) return this.span;
+    if (key === CALL_KEY) return this.call;
     return this.rest === ROOT_CONTEXT ? undefined : this.rest.getValue(key);
   }
 
   setValue(key: symbol, value: unknown): Context {
-    if (key === SPAN_KEY) return new ContextWithSpan(this.rest, value);
-    return new ContextWithSpan(this.rest.setValue(key, value), this.span);
+    if (key === SPAN_KEY) return new ContextWithSpan(this.rest, value, this.call);
+    return new ContextWithSpan(this.rest.setValue(key, value), this.span, this.call);
   }
 
   /** Before Node 24 a promise carries its context, and `console.log` of it would print the span. */
@@ -27,12 +30,12 @@ class ContextWithSpan implements Context {
 
   deleteValue(key: symbol): Context {
     const rest = this.rest.deleteValue(key);
-    return key === SPAN_KEY ? rest : new ContextWithSpan(rest, this.span);
+    return key === SPAN_KEY ? rest : new ContextWithSpan(rest, this.span, this.call);
   }
 }
 
-export function contextWith(parent: Context, span: Span): Context {
-  return new ContextWithSpan(parent instanceof ContextWithSpan ? parent.rest : parent, span);
+export function contextWith(parent: Context, span: Span, call?: unknown): Context {
+  return new ContextWithSpan(parent instanceof ContextWithSpan ? parent.rest : parent, span, call);
 }
 
 export function spanIn(context: Context): Span | undefined {
