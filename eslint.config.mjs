@@ -3,9 +3,6 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 import local from './scripts/eslint-rules.mjs';
 
-/** These still have import cycles. */
-const CYCLIC = ['analyze', 'bind', 'cli/code', 'diagnostics', 'load', 'match', 'rewrite', 'trace'];
-
 const inFolders = (folders) => folders.map((folder) => `src/${folder}/**`);
 
 export default typescript.config(
@@ -22,7 +19,7 @@ export default typescript.config(
     },
   },
   { plugins: { local } },
-  { files: ['src/**/*.ts'], ignores: inFolders(CYCLIC), rules: { 'local/no-import-cycles': 'error' } },
+  { files: ['src/**/*.ts'], rules: { 'local/no-import-cycles': 'error' } },
   {
     files: ['src/**/*.ts'],
     // The command line and the export thread share no globals with the app.

@@ -20,3 +20,6 @@ export interface AppLocation {
 /** As it was when the process started, so that all threads name one service. */
 export const appLocation = (): AppLocation =>
   processWide('app-location', () => ({ script: process.argv[1], folder: unlessFails(() => process.cwd()) }));
+
+/** Lambda freezes the process as soon as a handler has answered, so spans cannot wait for the next batch. */
+export const isLambda = (): boolean => Boolean(process.env.AWS_LAMBDA_FUNCTION_NAME);

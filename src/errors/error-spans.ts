@@ -1,7 +1,8 @@
 // Errors outside traced functions, as spans of zero duration.
-import { SpanKind } from '@opentelemetry/api';
+import { SpanKind, trace } from '@opentelemetry/api';
 import { wallTime } from '../base/clock';
 import { untraced } from '../base/own-work';
+import { isLambda } from '../base/process-wide';
 import { type RateLimit, rateLimit } from '../base/rate-limit';
 import { reasonOf, warn } from '../base/warn';
 import { type ErrorFacts, factsOf } from '../trace/error-facts';
@@ -27,11 +28,13 @@ function writeSpan({ config, telemetry }: Session, name: ErrorSpanName, { error,
   const { redactor } = config;
   const attributes = { ...contextAttributes(context, redactor), ...redactAll(browserAttributes(facts), redactor) };
   const time = wallTime();
-  const span = telemetry.startSpan(ORIGIN, name, attributes, telemetry.activeContext(), time);
+  const parent = telemetry.activeContext();
+  const span = telemetry.startSpan(ORIGIN, name, attributes, parent, time);
   try {
     if (span.isRecording()) recordFailure(span, error, facts, redactor, { time });
   } finally {
     span.end(time);
+    if (isLambda() && !trace.getSpan(parent)?.isRecording()) void telemetry.flush();
   }
 }
 

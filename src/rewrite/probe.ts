@@ -47,13 +47,14 @@ function argumentsFor(fn: AnyFunctionNode, { variables, rest }: Signature, { rol
 }
 
 function exiting(fn: AnyFunctionNode, { role }: ProbeOptions): string {
-  if (fn.async && !fn.generator) return `if(${CALL}&&(${RESULT}=${CALL}.exitAsync(${RESULT})))return ${RESULT}`;
   if (role === 'derived constructor') {
     const self = temporary('this');
     return `if(${CALL}){let ${self};try{${self}=this}catch{}${CALL}.exit(${RESULT},${self})}`;
   }
   const mayConstruct = fn.type !== 'ArrowFunctionExpression' && !fn.generator && (!role || role === 'constructor');
-  return `${CALL}&&${CALL}.exit(${RESULT}${mayConstruct ? ',new.target&&this' : ''})`;
+  const exit =
+    fn.async && !fn.generator ? `exitAsync(${RESULT})` : `exit(${RESULT}${mayConstruct ? ',new.target&&this' : ''})`;
+  return `if(${CALL}&&(${RESULT}=${CALL}.${exit}))return ${RESULT}`;
 }
 
 /**

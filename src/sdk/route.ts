@@ -25,6 +25,7 @@ export function routeTelemetry(
   const tracerOf = memoizeLast((provider: TracerProvider) => provider.getTracer(OWN_SCOPE.name, OWN_SCOPE.version));
   return {
     contextWith,
+    hasAppSdk: () => (sdk.tracerProvider() ?? sdk.meterProvider()) !== undefined,
     activeContext: () => sdk.contextManager().active(),
     enter: (context) => enterContext(sdk.contextManager(), context),
     leave: leaveContext,

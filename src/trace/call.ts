@@ -33,6 +33,9 @@ function readInto(
 const isValidParent = (span: Span | undefined): boolean =>
   span instanceof DeferredSpan || (span !== undefined && isSpanContextValid(span.spanContext()));
 
+const isLocalParent = (span: Span | undefined): boolean =>
+  span instanceof DeferredSpan || (isValidParent(span) && !span?.spanContext().isRemote);
+
 function isRecording(span: Span | undefined): span is Span {
   try {
     return span !== undefined && span.isRecording();
@@ -52,6 +55,9 @@ export class Call implements CallScope {
   protected parent: Context | undefined = undefined;
   /** The context to run in, if the call has a span of its own. */
   protected context: Context | undefined = undefined;
+  /** Whether the spans so far are sent when it ends, and the promise of that. */
+  protected flushes = false;
+  protected flushed: Promise<void> | undefined = undefined;
   private name: string | undefined = undefined;
   private attributes: Attributes | undefined = undefined;
   private startedAt = 0;
@@ -84,6 +90,7 @@ export class Call implements CallScope {
     const { rule } = plan;
     ownWork.depth++;
     try {
+      this.flushes = rule.flush;
       if (plan.isTimed) this.startedAt = monotonicTime();
       const parent = (this.parent = plan.telemetry.activeContext());
       const parentSpan = trace.getSpan(parent);
@@ -112,6 +119,7 @@ export class Call implements CallScope {
       this.outer = outer;
       this.root = outer.root;
     }
+    if (plan.flushesRoots && !isLocalParent(parentSpan)) this.flushes = true;
     const name = this.name || plan.name;
     // The span keeps the object that it gets, and the meter still needs ours.
     const attributes = plan.meter === undefined ? this.attributes : { ...this.attributes };
@@ -133,7 +141,7 @@ export class Call implements CallScope {
   /** Whether anything is recorded of how a started call ends. If not, what it returns need not be watched. */
   needsOutcome(): boolean {
     const { plan, span } = this;
-    if (plan.meter !== undefined) return true;
+    if (plan.meter !== undefined || plan.rule.flush) return true;
     return this.context === undefined ? span !== undefined && plan.endAttributes.length > 0 : isRecording(span);
   }
 
@@ -149,6 +157,7 @@ export class Call implements CallScope {
         if (threw || this.plan.readsEnd) this.recordEnd(threw);
       } finally {
         this.endSpan();
+        if (this.flushes) this.flush();
       }
     } catch (error) {
       reportFault(this.plan, error);
@@ -158,6 +167,12 @@ export class Call implements CallScope {
       this.args = NO_ARGUMENTS;
       this.self = this.result = this.error = this.attributes = this.parent = undefined;
     }
+  }
+
+  private flush(): void {
+    const { plan, span } = this;
+    const isDropped = span instanceof DeferredSpan && span.isDropped();
+    if (plan.rule.flush || !isDropped) this.flushed = plan.telemetry.flush();
   }
 
   private recordEnd(threw: boolean): void {

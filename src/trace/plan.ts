@@ -1,4 +1,5 @@
 import type { Attributes } from '@opentelemetry/api';
+import { isLambda } from '../base/process-wide';
 import { rateLimit } from '../base/rate-limit';
 import { reasonOf, warn } from '../base/warn';
 import type { Attribute, Rule } from '../config/types';
@@ -47,6 +48,8 @@ export interface Plan {
   readonly isTimed: boolean;
   /** Whether a call that outlives its trace by far starts a new one. */
   readonly leavesOldTraces: boolean;
+  /** Whether a span without a parent in this process is sent before its caller goes on. */
+  readonly flushesRoots: boolean;
   /** Whether the next call may return a promise, as far as earlier calls tell. */
   expectsPromise: boolean;
   hasReturnedPromise: boolean;
@@ -86,6 +89,7 @@ export function makePlan(
     backOff,
     isTimed: leavesOldTraces || backOff !== undefined || rule.minDurationMs > 0 || rule.metrics !== undefined,
     leavesOldTraces,
+    flushesRoots: isLambda(),
     expectsPromise: true,
     hasReturnedPromise: false,
     rateLimiter: rule.maxPerSecond === undefined ? undefined : rateLimit(rule.maxPerSecond, 1000).take,

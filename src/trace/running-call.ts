@@ -15,6 +15,7 @@ import { watchPromise, watchThenable } from './watch-promise';
 export type FunctionKind = 'sync' | 'async' | 'generator';
 
 const { apply } = Reflect;
+const { keys } = Object;
 const { isPromise } = types;
 const nativeResolve = NativePromise.resolve;
 
@@ -44,7 +45,7 @@ export class RunningCall extends Call {
   private callbackIndex = NOT_SET;
   private hasStarted = false;
   private isRunning = false;
-  private threw = false;
+  private failure: { readonly error: unknown } | undefined = undefined;
   private token: ContextToken | undefined = undefined;
   /** The context that the body had when it was last suspended. */
   private suspendedIn: Context | undefined = undefined;
@@ -192,23 +193,49 @@ export class RunningCall extends Call {
   }
 
   fail(error: unknown): void {
-    this.threw = true;
+    // Only a flush needs the error later, and a context may keep this call for long.
+    this.failure = { error: this.flushes ? error : undefined };
     this.startOnce();
     // An async function returns its promise, whatever its body throws.
     if (this.kind === 'async' && this.plan.rule.endOn === 'return') this.end(false, undefined);
     else this.end(true, error);
   }
 
-  /** The body is done. `instance` is what `new` has made. */
-  exit(result: unknown, instance?: unknown): void {
+  /** The body is done. `instance` is what `new` has made. If this gives a promise, the caller gets that one. */
+  exit(result: unknown, instance?: unknown): Promise<unknown> | undefined {
     try {
-      if (this.threw || this.callback !== undefined) return;
+      if (this.waitsForFlush(result)) return this.afterFlush(result);
+      if (this.failure !== undefined || this.callback !== undefined) return undefined;
       if (this.kind !== 'sync') this.end(false, result);
       else this.endSync(instance && !isObject(result) ? instance : result);
+      return undefined;
     } finally {
       if (this.outerSpyDepth !== NOT_SET && (spying.depth = this.outerSpyDepth) === 0) stopSpying();
       this.leaveContext();
       this.suspendedIn = undefined;
+    }
+  }
+
+  /** The app's SDK sends while the event loop runs, so only a promise can wait for it. */
+  private waitsForFlush(result: unknown): boolean {
+    if (!this.flushes || this.callback !== undefined || !this.plan.telemetry.hasAppSdk?.()) return false;
+    if (this.kind !== 'sync') return this.kind === 'async';
+    // A promise with a class or properties of its own must stay the same object.
+    return this.failure === undefined && isPromise(result) && isPlainPromise(result) && keys(result).length === 0;
+  }
+
+  private async afterFlush(result: unknown): Promise<unknown> {
+    try {
+      if (this.failure !== undefined) throw this.failure.error;
+      if (this.plan.rule.endOn === 'return') this.end(false, result);
+      const value = await result;
+      this.end(false, value);
+      return value;
+    } catch (error) {
+      this.end(true, error);
+      throw error;
+    } finally {
+      await this.flushed;
     }
   }
 
@@ -244,7 +271,8 @@ export class RunningCall extends Call {
 
   /** The body of an async function is done. If it returns a thenable, this gives the one to return in its place. */
   exitAsync(result: unknown): object | undefined {
-    if (this.threw || !isObject(result) || this.plan.rule.endOn === 'return') return void this.exit(result);
+    const isOver = this.failure !== undefined || !isObject(result) || this.plan.rule.endOn === 'return';
+    if (isOver || this.waitsForFlush(result)) return this.exit(result);
     let adapter: object | undefined;
     try {
       adapter = this.adapt(result);

@@ -42,6 +42,10 @@ export interface Telemetry {
   ): Span;
   /** May be asked for the same instrument any number of times. */
   recorder(instrument: Instrument): Recorder;
-  /** Sends the finished spans and the metrics. It never rejects, and settles within 10 seconds. */
+  /**
+   * Sends the finished spans and the metrics. Our SDK has done so when this returns, and the app's when the promise
+   * resolves. That never rejects, and takes 10 seconds at most.
+   */
   flush(): Promise<void>;
+  hasAppSdk?(): boolean;
 }

@@ -24,12 +24,13 @@ function withCallback(call: RunningCall, args: unknown[]): unknown[] {
 function runSync(call: RunningCall, fn: AnyFunction, self: unknown, args: unknown[]): unknown {
   let result: unknown;
   try {
-    return (result = apply(fn, self, withCallback(call, args)));
+    result = apply(fn, self, withCallback(call, args));
   } catch (error) {
     fail(call, error);
   } finally {
-    call.exit(result);
+    result = call.exit(result) ?? result;
   }
+  return result;
 }
 
 function methodTarget(fn: AnyFunction, traced: TracedFunction): AnyFunction {
@@ -67,13 +68,12 @@ function asyncTarget(fn: AnyFunction, traced: TracedFunction): AnyFunction {
       if (call === undefined) return await apply(fn, this, args);
       let result: unknown;
       try {
-        return (result = await call.suspend(apply(fn, this, withCallback(call, args)), false));
+        result = await call.suspend(apply(fn, this, withCallback(call, args)), false);
       } catch (error) {
         call.fail(error);
-        throw error;
-      } finally {
-        call.exit(result);
+        return call.exit(undefined) ?? fail(undefined, error);
       }
+      return call.exit(result) ?? result;
     },
   }.traced;
 }

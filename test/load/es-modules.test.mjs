@@ -28,7 +28,7 @@ describe.concurrent('ES modules', () => {
     expect(span('step')).toMatchObject({ parent: 'default', attributes: { 'code.line.number': 1 } });
   });
 
-  test('a function that a cycle calls early works, with the functions inside it', async () => {
+  test('a function that a cycle calls early is traced, with the functions inside it', async () => {
     const { names } = await runUnchanged({
       files: {
         'app.mjs': `import { early } from './other.mjs'; export function make() { const inner = () => 1; return inner(); } console.log(early, make());`,
@@ -36,7 +36,7 @@ describe.concurrent('ES modules', () => {
       },
       config: rulesFor('app.mjs', 'make', 'make.inner'),
     });
-    expect(names).toEqual(['make', 'make.inner', 'make.inner']);
+    expect(names).toEqual(['make', 'make', 'make.inner', 'make.inner']);
   });
 
   test('a file that is one by its syntax alone is traced, as the main file and when required', async () => {

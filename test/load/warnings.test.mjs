@@ -99,7 +99,7 @@ describe.concurrent('a rule that cannot work says why, once', () => {
   ])('%s cannot be rewritten, and runs as it is', async (file, text, expected) => {
     const { warnings, names } = await runUnchanged({
       files: {
-        [file]: `const $nocode = 1; ${text} console.log($nocode);`,
+        [file]: `const $nc$call = 1; ${text} console.log($nc$call);`,
         'app.mjs': `(await import('./${file}')).work();`,
       },
       config: rulesFor(file, 'work'),
@@ -127,8 +127,8 @@ describe.concurrent('a rule that cannot work says why, once', () => {
     });
     expect(warnings).toEqual([
       expect.stringMatching(/using .*nocode\.config\.json$/),
-      expect.stringMatching(/wrapped "checkout" in src.cart\.js:1/),
       expect.stringMatching(/wrapped "Cart\.total" in src.cart\.js:1/),
+      expect.stringMatching(/wrapped "checkout" in src.cart\.js:1/),
     ]);
   });
 });

@@ -43,8 +43,8 @@ const CASES = {
   },
   'an inherited method is traced for the class that the rule names': {
     methods: ['Cart.save'],
-    source: `const saving = (Base) => class extends Base { save() {} };
-      class Cart extends saving(Object) {} //=> Cart.save
+    source: `const saving = (Base) => class extends Base { save() {} }; //=> Cart.save
+      class Cart extends saving(Object) {}
       new Cart().save();`,
   },
   '"prototype" leaves the static method alone': {

@@ -3,7 +3,7 @@ import { WAYS, countsOf, expressions, named, runQuietly, traceApp } from './apps
 
 const EVERY = [{ methodName: '*', attributes: expressions({ result: 'result' }) }];
 
-describe.concurrent.for(WAYS)('generators of $way', ({ appWith }) => {
+describe.concurrent.for(WAYS)('generators of $way', ({ way, appWith }) => {
   test('a sync generator is traced from its first step to its end, whichever that is', async () => {
     const lib = `
       exports.whole = function* () { return 'got ' + (yield 1); };
@@ -33,7 +33,8 @@ describe.concurrent.for(WAYS)('generators of $way', ({ appWith }) => {
     ]);
     expect(ends).toEqual([
       ['whole', 'got x'],
-      ['left', 'early'],
+      // Only a wrapper sees what the caller passes to `return`.
+      ['left', way === 'a package' ? 'early' : undefined],
       ['thrownAt', 'RangeError'],
       ['inner', 'inner'],
       ['outer', 'inner'],

@@ -43,7 +43,10 @@ describe.concurrent('unusual apps', () => {
       try { fail(); } catch (error) { console.log(error.message, [...steps()]); }
       later().catch(() => { later(); });`;
     const more = { preload: [flag, 'otel-nocode/register'], args: ['--frozen-intrinsics', 'app.js'], exit: 1 };
-    const run = await traceApp(source, ['*'], more);
+    const run = await runUnchanged({ files: { 'app.js': source }, config: rulesFor('app.js', '*'), ...more });
+    expect(run.warnings).toEqual(
+      flag === '--import' ? [expect.stringContaining('toString() of a traced function shows our code')] : [],
+    );
     expect(run.names).toEqual(['fail', 'later', 'later', 'steps', 'unhandledRejection']);
     expect(run.span('fail').events[0].attributes['exception.stacktrace']).toContain('app.js:1');
   });

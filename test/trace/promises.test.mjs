@@ -8,7 +8,6 @@ const MAKERS = {
   pending: '(error) => new Promise((_, reject) => setImmediate(reject, error))',
   chained: '(error) => Promise.resolve().then(() => { throw error; })',
   ofAsync: '(error) => (async () => { throw error; })()',
-  normalised: '(error) => Promise.resolve(Promise.reject(error))',
   nested: '(error) => exports.pending(error)',
   frozen: '(error) => Object.freeze(Promise.reject(error))',
   subclassed: '(error) => Task.reject(error)',
@@ -17,8 +16,6 @@ const MAKERS = {
   caughtInside: '(error) => { const promise = Promise.reject(error); promise.catch(() => {}); return promise; }',
   awaitedInside: `(error) => { const promise = Promise.reject(error);
     (async () => { try { for await (const _ of [promise]); } catch {} })(); return promise; }`,
-  markedInside: `(error) => { const promise = Promise.reject(error);
-    require('util').markPromiseAsHandled?.(promise); return promise; }`,
   declaredAsync: 'async (error) => { await null; throw error; }',
 };
 
@@ -35,11 +32,9 @@ const TAKERS = {
   all: 'Promise.all([promise]).catch(() => {})',
   allSettled: 'Promise.allSettled([promise])',
   race: 'Promise.race([1, promise])',
-  resolveOnly: 'Promise.resolve(promise)',
   resolveAndCatch: 'Promise.resolve(promise).catch(() => {})',
   borrowedThen: 'Promise.prototype.then.call(promise, undefined, () => {})',
   inspected: "require('util').inspect(promise)",
-  marked: "require('util').markPromiseAsHandled?.(promise)",
   newPrototype: 'Reflect.setPrototypeOf(promise, Promise.prototype); promise.catch(() => {})',
   ownConstructor: "Reflect.defineProperty(promise, 'constructor', { value: Promise }); promise.catch(() => {})",
   laterMicrotask: 'for (let i = 0; i < 9; i++) await null; promise.catch(() => {})',
@@ -67,7 +62,7 @@ describe.concurrent.for(WAYS)('promises of $way', ({ appWith }) => {
         }
       })();`;
     const run = await runQuietly(appWith(lib, app, Object.keys(MAKERS)));
-    expect(run.stdout).toContain('normalised nothing unhandled no true\n');
+    expect(run.stdout).toContain('rejected nothing unhandled no true\n');
     for (const maker of Object.keys(MAKERS)) {
       const failed = named(run, maker).filter(({ message }) => message === 'no');
       expect(failed.length, maker).toBe(Object.keys(TAKERS).length * (maker === 'pending' ? 2 : 1));

@@ -35,7 +35,8 @@ describe.concurrent('rules', () => {
       'Cart.make': 'class',
       'Cart.onClick': 'instance',
       'Cart.onKey': 'instance',
-      'Cart.early': 'instance',
+      // Written before `super()`, where reading `this` may throw.
+      'Cart.early': undefined,
       'Cart.compiled': 'instance',
     });
   });

@@ -1,14 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { rulesFor, runApp, runUnchanged } from '../support/app.mjs';
+import { WAYS } from './apps.mjs';
 
 describe.concurrent('the stack of a traced call', () => {
-  test("has two frames of ours, so that the app's callers stay in it", async () => {
-    const { stdout } = await runApp({
-      files: { 'app.js': `function inner() { console.log(new Error().stack); } (function outer() { inner(); })();` },
-      config: rulesFor('app.js', 'inner'),
-    });
-    const files = stdout.split('\n').slice(1, 5);
-    expect(files.map((frame) => /app\.js/.test(frame))).toEqual([true, false, false, true]);
+  test.for(WAYS)('in $way, has no frame of ours or two', async ({ way, appWith }) => {
+    const lib = 'exports.inner = function inner() { console.log(new Error().stack); };';
+    const { stdout } = await runApp(appWith(lib, '(function outer() { lib.inner(); })();', ['inner']));
+    const frames = stdout.split('\n').slice(1);
+    expect(frames.findIndex((frame) => frame.includes('at outer'))).toBe(way === 'a package' ? 3 : 1);
   });
 
   test('names an instance after its own constructor', async () => {

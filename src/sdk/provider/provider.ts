@@ -1,6 +1,7 @@
 import { SpanKind, type Context, type Span, type SpanOptions, type TextMapPropagator } from '@opentelemetry/api';
 import { monotonicTime } from '../../base/clock';
 import { untraced } from '../../base/own-work';
+import { isLambda } from '../../base/process-wide';
 import type { SpanOrigin, Telemetry } from '../../trace/telemetry';
 import type { Redactor } from '../../values/redactor';
 import type { Environment } from '../export/env';
@@ -39,6 +40,16 @@ export function createProvider(
   const getSink = (): SpanSink & Settings =>
     (sink ??= untraced(() => ({ ...readSettings(readEnv()), redactor, send: exportClient.send })));
 
+  // A traced call flushes by itself, under any SDK. This serves the spans that are made through the API.
+  function sendAndFlushRoot(span: Parameters<SpanSink['send']>[0]): void {
+    exportClient.send(span);
+    if (!isExiting && (span.parentId === undefined || span.extras?.parentIsRemote)) exportClient.flush();
+  }
+  let isExiting = false;
+  let apiSink: typeof sink;
+  const getApiSink = (): SpanSink & Settings =>
+    (apiSink ??= isLambda() ? { ...getSink(), send: sendAndFlushRoot } : getSink());
+
   const templates = new WeakMap<SpanOrigin, SpanTemplate & { size: number }>();
   function addTemplate(origin: SpanOrigin): SpanTemplate & { size: number } {
     const template = { scope: OWN_SCOPE, attributes: origin.attributes, size: countAttributes(origin.attributes) };
@@ -69,7 +80,15 @@ export function createProvider(
         const { kind, root, startTime, attributes, links } = options ?? {};
         const validKind = typeof kind === 'number' && kind in SpanKind ? kind : SpanKind.INTERNAL;
         const parentSpan = root ? undefined : spanIn(parent);
-        const span = startSpan(getSink(), template, cleanName(name, redactor()), validKind, {}, parentSpan, startTime);
+        const span = startSpan(
+          getApiSink(),
+          template,
+          cleanName(name, redactor()),
+          validKind,
+          {},
+          parentSpan,
+          startTime,
+        );
         if (!(span instanceof OwnSpan)) return span;
         if (endedAtExit) trackLeaf(span);
         return span.setAttributes(attributes).addLinks(links);
@@ -82,7 +101,10 @@ export function createProvider(
       fields: () => getSink().propagator().fields(),
     },
 
-    endOpenSpans: () => endOpenSpans(monotonicTime()),
+    endOpenSpans() {
+      isExiting = true;
+      endOpenSpans(monotonicTime());
+    },
     forceFlush: async () => exportClient.flush(),
   };
 }

@@ -107,7 +107,7 @@ describe.concurrent("the app's SDK", () => {
 
   test('costs one warning and no call when its context manager is broken', async () => {
     const { stdout, warnings } = await run(`
-      api.context.setGlobalContextManager({ active: () => api.ROOT_CONTEXT, with() { throw new Error('broken'); } });
+      api.context.setGlobalContextManager({ active: () => api.ROOT_CONTEXT, attach() { throw new Error('broken'); } });
       console.log(work(() => 1), work(() => 2));`);
     expect(stdout).toBe('1 2\n');
     expect(warnings).toEqual([expect.stringContaining('context manager failed (broken)')]);
