@@ -5,7 +5,7 @@ import { flushOnExit } from '../platform/exit';
 import type { Telemetry } from '../trace/telemetry';
 import type { Redactor } from '../values/redactor';
 import { createExportClient } from './export/client';
-import type { Environment } from './export/env';
+import { currentEnv, type Environment } from './export/env';
 import { flushProviders, waitForExport } from './flush';
 import { muteSplunkLoader } from './libraries/splunk-loader';
 import { createProvider } from './provider/provider';
@@ -27,7 +27,7 @@ const NO_EXPORTERS = { OTEL_TRACES_EXPORTER: 'none', OTEL_METRICS_EXPORTER: 'non
 
 /** Makes us the SDK of this thread, for as long as the app has none of its own. */
 export function provideTelemetry({ redactor, libraries, sdk, hasMetrics, configFile, isSplunk }: Options): Telemetry {
-  const userEnv = (): Environment => (isSplunk ? withSplunkSettings(process.env) : { ...process.env });
+  const userEnv = (): Environment => (isSplunk ? withSplunkSettings(currentEnv()) : currentEnv());
   const drain =
     sdk === 'node'
       ? (require('./node-sdk') as typeof import('./node-sdk')).startNodeSdk(configFile, userEnv())
@@ -47,7 +47,7 @@ export function provideTelemetry({ redactor, libraries, sdk, hasMetrics, configF
 
   const { activate, releaseSignals } = flushOnExit(() => {
     provider.endOpenSpans();
-    exportClient.flush();
+    exportClient.flush(true);
   }, drain);
   const exportClient = createExportClient({ hasMetrics, onMeasurement: activate, readEnv });
   const provider = createProvider(exportClient, redactor, readEnvAtFirstSpan, activate);

@@ -1,4 +1,4 @@
-// A buffer is shared memory that holds the batch being filled. The app's thread posts a batch that is full, and the export
+// Shared memory that holds the batch being filled. The app's thread posts a batch that is full, and the export
 // thread takes one that is due. So the app's thread needs no timer, and its spans leave even while it is busy.
 import { BatchWriter } from './batch-codec';
 
@@ -12,7 +12,7 @@ export interface SharedBatchBuffer {
   readonly bytes: SharedArrayBuffer;
 }
 
-/** The batch's serial number in the high half, and how many records it holds in the low. Who clears it owns them. */
+/** The batch's serial number in the high half, and how many records it holds in the low. The thread that clears the count owns them. */
 const STATE = 0;
 const END = 1;
 /** Of batches that have left the buffer and are not yet done with, those in the message port included. */
@@ -22,6 +22,7 @@ const DROPPED = 3;
 const COUNT_MASK = 0xffff;
 const BUFFER_BYTES = 256 * 1024;
 const MAX_QUEUED_BYTES = 64 * 1024 * 1024;
+const HEADROOM_BYTES = 4 * 1024 * 1024;
 /** About what the objects around a batch take. It matters when many small ones wait. */
 const BATCH_OVERHEAD_BYTES = 512;
 const MAX_TAKE_ATTEMPTS = 100;
@@ -67,7 +68,7 @@ export function createAppender<T>(
     if (writer.end !== end) writer.rewind(end, sharedCount);
     write(writer, record);
     const count = (state & COUNT_MASK) + 1;
-    const isFull = count >= maxRecords || writer.bytes !== writer.home;
+    const isFull = count >= maxRecords || writer.bytes !== writer.initial;
     if (!isFull) cells[END] = writer.end;
     if (Atomics.compareExchange(cells, STATE, state, isFull ? state & ~COUNT_MASK : state + 1) !== state) {
       // The export thread has taken the batch, and with it the shared values that this record refers to.
@@ -101,6 +102,10 @@ export function takeBatch(buffer: SharedBatchBuffer): Batch | undefined {
 
 export function releaseBatch({ cells }: SharedBatchBuffer, batch: Batch): void {
   Atomics.sub(cells, QUEUED_BYTES, sizeOf(batch));
+}
+
+export function isNearlyFull({ cells }: SharedBatchBuffer): boolean {
+  return Atomics.load(cells, QUEUED_BYTES) > MAX_QUEUED_BYTES - HEADROOM_BYTES;
 }
 
 /** How many records have found no room since the last call. */

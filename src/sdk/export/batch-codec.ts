@@ -1,6 +1,6 @@
 // The binary format in which records pass from the app's thread to the export thread.
 
-const enum Tag {
+export const enum Tag {
   // The first byte of a value.
   NOTHING = 0,
   FALSE = 1,
@@ -15,7 +15,7 @@ const enum Tag {
 }
 
 /** The number before a shared value. Any higher one is `FIRST_INDEX` plus the index of an earlier value. */
-const enum Shared {
+export const enum Shared {
   END_OF_OBJECT = 0,
   NEW = 1,
   FIRST_INDEX = 2,
@@ -30,34 +30,34 @@ const SHORT_TEXT = 48;
 const hexDigit = (code: number): number => (code & 15) + (code >> 6) * 9;
 
 /**
- * Writes plain data as bytes, for `BatchReader`. It starts in `home`, and moves to memory of its own when that is full.
+ * Writes plain data as bytes, for `BatchReader`. It starts in `initial`, and moves to memory of its own when that is full.
  * A class, because V8 inlines its methods and keeps `end` unboxed.
  */
 export class BatchWriter {
   bytes: Buffer;
   end = 0;
   private view: DataView;
-  private readonly places = new Map<unknown, number>();
+  private readonly indexes = new Map<unknown, number>();
 
-  constructor(readonly home: Buffer) {
-    this.bytes = home;
-    this.view = viewOf(home);
+  constructor(readonly initial: Buffer) {
+    this.bytes = initial;
+    this.view = viewOf(initial);
   }
 
   get sharedCount(): number {
-    return this.places.size;
+    return this.indexes.size;
   }
 
   restart(): void {
-    if (this.bytes !== this.home) this.moveTo(this.home);
+    if (this.bytes !== this.initial) this.moveTo(this.initial);
     this.end = 0;
-    this.places.clear();
+    this.indexes.clear();
   }
 
   /** Takes back all that was written since `end` and `sharedCount` had these values. */
   rewind(end: number, sharedCount: number): void {
     this.end = end;
-    for (const [value, place] of this.places) if (place >= sharedCount) this.places.delete(value);
+    for (const [value, index] of this.indexes) if (index >= sharedCount) this.indexes.delete(value);
   }
 
   /** A whole number from 0 to 2³¹ - 1. */
@@ -84,11 +84,11 @@ export class BatchWriter {
 
   /** A value that is likely to come again. A batch holds it once. */
   shared(value: unknown): void {
-    const place = this.places.get(value);
-    if (place !== undefined) return this.count(Shared.FIRST_INDEX + place);
+    const index = this.indexes.get(value);
+    if (index !== undefined) return this.count(Shared.FIRST_INDEX + index);
     this.count(Shared.NEW);
     this.value(value);
-    this.places.set(value, this.places.size);
+    this.indexes.set(value, this.indexes.size);
   }
 
   value(value: unknown): void {
@@ -166,12 +166,19 @@ function viewOf(bytes: Buffer): DataView {
 
 /** Reads what `BatchWriter` wrote, method for method. */
 export class BatchReader {
-  private readonly bytes: Buffer;
+  readonly bytes: Buffer;
+  private readonly view: DataView;
   private at = 0;
   private readonly known: unknown[] = [];
 
   constructor(memory: ArrayBuffer) {
     this.bytes = Buffer.from(memory);
+    this.view = new DataView(memory);
+  }
+
+  /** Moves past `size` bytes, and returns where they start. */
+  skip(size: number): number {
+    return (this.at += size) - size;
   }
 
   count(): number {
@@ -184,7 +191,7 @@ export class BatchReader {
   }
 
   double(): number {
-    return this.bytes.readDoubleLE((this.at += 8) - 8);
+    return this.view.getFloat64(this.skip(8), true);
   }
 
   hex(size: number): string {
@@ -198,8 +205,8 @@ export class BatchReader {
     return value;
   }
 
-  value(): unknown {
-    switch (this.count()) {
+  value(tag = this.count()): unknown {
+    switch (tag) {
       case Tag.TEXT:
         return this.text();
       case Tag.COUNT:
@@ -228,9 +235,14 @@ export class BatchReader {
     return object;
   }
 
+  /** How many bytes of UTF-8 follow. */
+  textSize(): number {
+    const size = this.bytes[this.at++] as number;
+    return size === Tag.LONG_TEXT ? this.view.getUint32(this.skip(4), true) : size;
+  }
+
   private text(): string {
-    let size = this.bytes[this.at++] as number;
-    if (size === Tag.LONG_TEXT) size = this.bytes.readUInt32LE((this.at += 4) - 4);
+    const size = this.textSize();
     return this.bytes.toString('utf8', this.at, (this.at += size));
   }
 }

@@ -1,15 +1,33 @@
-import { appLocation } from '../../base/process-wide';
+import { isMainThread, threadId } from 'node:worker_threads';
+import type { Attributes } from '@opentelemetry/api';
 import { untraced } from '../../base/own-work';
+import { appLocation } from '../../base/process-wide';
 import { reasonOf, warn } from '../../base/warn';
 import type { Instrument } from '../../config/types';
-import { createBatchBuffer, createAppender } from './batch-buffer';
+import { createAppender, createBatchBuffer } from './batch-buffer';
 import type { BatchWriter } from './batch-codec';
-import type { Environment } from './env';
-import { type ExportClient, writeMeasurement, writeSpan, type Measurement } from './records';
-import { readMetricSettings, readResourceAttributes, readTraceSettings } from './settings';
-import { type Signal, createThreadHandle } from './thread-handle';
+import { type Environment, warnOfLateLengthLimit } from './env';
+import { type ExportClient, type FinishedSpan, type Measurement, writeMeasurement, writeSpan } from './records';
+import {
+  namesPrometheus,
+  readMetricSettings,
+  readPrometheusAddress,
+  readResourceAttributes,
+  readTraceSettings,
+} from './settings';
+import { createThreadHandle, type Signal } from './thread-handle';
+
+interface Options {
+  readonly hasMetrics: boolean;
+  readonly onMeasurement: () => void;
+  readonly readEnv: () => Environment;
+}
+
+type Sink<T> = (record: T) => void;
 
 const MEASUREMENTS_IN_BATCH = 4096;
+/** By then an app has loaded its `.env` file. */
+const LATE_PROMETHEUS_CHECK_MS = 1000;
 
 const plainInstruments = new WeakMap<Instrument, Instrument>();
 
@@ -20,65 +38,23 @@ function plainInstrument(given: Instrument): Instrument {
   return plainInstruments.get(given) as Instrument;
 }
 
-const discard = (): void => {};
+/** Threads and cluster workers count for themselves, yet inherit one `service.instance.id`. This keeps their series apart. */
+function writerAttributes(resource: Attributes): Attributes {
+  if (resource['service.instance.id'] === undefined) return {};
+  if (!isMainThread) return { 'process.pid': process.pid, 'thread.id': threadId };
+  const isClusterWorker = process.send && (require('node:cluster') as { isWorker: boolean }).isWorker;
+  return isClusterWorker ? { 'process.pid': process.pid } : {};
+}
 
-/** Reads the export variables, as they are now. The export thread starts when it is first needed. */
-export function createExportClient({
-  hasMetrics,
-  onMeasurement,
-  readEnv,
-}: {
-  hasMetrics: boolean;
-  onMeasurement: () => void;
-  readEnv: () => Environment;
-}): ExportClient {
-  const env = readEnv();
-  const [traces, metrics] = untraced(() => [readTraceSettings(env), readMetricSettings(env)] as const);
-  const buffers = { traces: createBatchBuffer(), metrics: createBatchBuffer() };
-  const link = createThreadHandle(
-    { buffers, traces, resourceAttributes: readResourceAttributes(env), app: appLocation() },
-    env,
-  );
-
-  let hasStartedMetrics = false;
-  function demandMetrics(): boolean {
-    if (!link.demand()) return false;
-    if (!hasStartedMetrics) link.post({ metrics });
-    return (hasStartedMetrics = true);
-  }
-
-  function sender<T>(
-    signal: Signal,
-    demand: () => boolean,
-    batchSize: number,
-    write: (writer: BatchWriter, record: T) => void,
-  ): (record: T) => void {
-    const add = createAppender(buffers[signal], batchSize, write, (batch) => link.post({ signal, batch }));
-    return (record) => {
-      try {
-        if (demand()) add(record);
-      } catch (error) {
-        warnOfLoss(error);
-      }
-    };
-  }
-
-  const measure: (measurement: Measurement) => void =
-    metrics.exporters.length > 0 || metrics.prometheus
-      ? sender('metrics', demandMetrics, MEASUREMENTS_IN_BATCH, writeMeasurement)
-      : discard;
-  if (hasMetrics && metrics.prometheus) demandMetrics();
-
-  return {
-    send: traces.exporters.length > 0 ? sender('traces', link.demand, traces.batchSize, writeSpan) : discard,
-    recorder(given) {
-      const instrument = plainInstrument(given);
-      return (value, attributes) => {
-        onMeasurement();
-        measure({ instrument, value, attributes });
-      };
-    },
-    flush: link.flush,
+/** Calls `open` at the first record. Nothing that goes wrong reaches the app. */
+function lazySink<T>(open: () => Sink<T>): Sink<T> {
+  let sink: Sink<T> | undefined;
+  return (record) => {
+    try {
+      (sink ??= untraced(open))(record);
+    } catch (error) {
+      warnOfLoss(error);
+    }
   };
 }
 
@@ -88,4 +64,63 @@ function warnOfLoss(error: unknown): void {
   } catch {
     // The stack has no room for the warning either.
   }
+}
+
+/** Each signal reads its variables at its first record, so that a `.env` file counts. The thread starts then too. */
+export function createExportClient({ hasMetrics, onMeasurement, readEnv }: Options): ExportClient {
+  const buffers = { traces: createBatchBuffer(), metrics: createBatchBuffer() };
+  const thread = createThreadHandle({ buffers, app: appLocation() });
+
+  function sinkFor<T>(signal: Signal, batchSize: number, write: (writer: BatchWriter, record: T) => void): Sink<T> {
+    const append = createAppender(buffers[signal], batchSize, write, (batch) => thread.post({ signal, batch }));
+    return (record) => {
+      if (thread.ensureStarted()) append(record);
+    };
+  }
+
+  const send = lazySink<FinishedSpan>(() => {
+    const env = readEnv();
+    warnOfLateLengthLimit(env);
+    const traces = readTraceSettings(env);
+    if (traces.exporters.length === 0) return () => {};
+    thread.post({ traces, resource: readResourceAttributes(env) });
+    return sinkFor('traces', traces.batchSize, writeSpan);
+  });
+
+  let hasReadMetricSettings = false;
+  let isServing = false;
+  const measure = lazySink<Measurement>(() => {
+    const env = readEnv();
+    const metrics = readMetricSettings(env);
+    const resource = readResourceAttributes(env);
+    hasReadMetricSettings = true;
+    if (metrics.exporters.length === 0 && !metrics.prometheus && !isServing) return () => {};
+    thread.post({ metrics, resource, pointAttributes: writerAttributes(resource) });
+    return sinkFor('metrics', MEASUREMENTS_IN_BATCH, writeMeasurement);
+  });
+
+  /** Prometheus may scrape before the first call. */
+  const serveEarly = lazySink<void>(() => () => {
+    const env = readEnv();
+    if (hasReadMetricSettings || !namesPrometheus(env)) return;
+    isServing = true;
+    thread.post({ prometheus: readPrometheusAddress(env), resource: readResourceAttributes(env) });
+    thread.ensureStarted();
+  });
+  if (hasMetrics) {
+    if (namesPrometheus(process.env)) serveEarly();
+    setTimeout(() => namesPrometheus(process.env) && untraced(serveEarly), LATE_PROMETHEUS_CHECK_MS).unref();
+  }
+
+  return {
+    send,
+    recorder(given) {
+      const instrument = plainInstrument(given);
+      return (value, attributes) => {
+        onMeasurement();
+        measure({ instrument, value, attributes });
+      };
+    },
+    flush: thread.flush,
+  };
 }

@@ -1,6 +1,26 @@
+import { MATCH_LOG_VARIABLE } from '../../base/match-log';
 import { warn } from '../../base/warn';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
+
+const INITIAL_ENV: Environment = { ...process.env };
+
+/** The variables as they are now. One that the app has deleted, as some do with secrets, keeps its first value. */
+export function currentEnv(): Environment {
+  // Under `otel-nocode run`, no `.env` file may turn the export away from the command's own receiver.
+  return INITIAL_ENV[MATCH_LOG_VARIABLE] ? { ...process.env, ...INITIAL_ENV } : { ...INITIAL_ENV, ...process.env };
+}
+
+/** The rules are compiled with this limit, before the app starts. */
+export function warnOfLateLengthLimit(env: Environment): void {
+  for (const name of ['OTEL_SPAN_ATTRIBUTE_VALUE_LENGTH_LIMIT', 'OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT']) {
+    if (env[name] && env[name] !== INITIAL_ENV[name]) {
+      warn(
+        `${name} was set after the preload, which is too late for it. Set it before Node starts, or use --env-file.`,
+      );
+    }
+  }
+}
 
 /** How to read one kind of variable. */
 export interface Format<T> {
@@ -27,10 +47,10 @@ export function readVariable<T>(env: Environment, names: string | string[], form
   return undefined;
 }
 
-export function wholeNumber(least: number, most = MAX_TIMER_DELAY): Format<number> {
+export function wholeNumber(min: number, max = MAX_TIMER_DELAY): Format<number> {
   return {
-    parse: (text) => (/^\d+$/.test(text) && +text >= least && +text <= most ? +text : undefined),
-    expected: `a whole number from ${least} to ${most}`,
+    parse: (text) => (/^\d+$/.test(text) && +text >= min && +text <= max ? +text : undefined),
+    expected: `a whole number from ${min} to ${max}`,
   };
 }
 
@@ -47,7 +67,7 @@ export function oneOf<const T extends string>(...choices: T[]): Format<T> {
   };
 }
 
-const itemsOf = (list: string): string[] => list.split(',').flatMap((item) => item.trim() || []);
+export const itemsOf = (list: string): string[] => list.split(',').flatMap((item) => item.trim() || []);
 
 /** The exporters that the variable lists, `otlp` by default. An unknown one is left out, with a warning. */
 export function readExporterNames<const T extends string>(env: Environment, name: string, known: T[]): (T | 'otlp')[] {
@@ -61,22 +81,20 @@ export function readExporterNames<const T extends string>(env: Environment, name
   return names.length > 0 ? names.filter((item): item is T | 'otlp' => item !== 'none') : ['otlp'];
 }
 
-/** `key=value,key=value`, percent-encoded. One bad pair spoils the list. */
-export function pairs(expected: string, isValid: (key: string, value: string) => boolean): Format<[string, string][]> {
-  function parsePair(item: string): [string, string] | undefined {
+/** `key=value,key=value`, percent-encoded. A bad pair is left out, with a warning that quotes none of it. */
+export function readPairs(
+  env: Environment,
+  name: string,
+  expected: string,
+  isValid: (key: string, value: string) => boolean = () => true,
+): [string, string][] {
+  return itemsOf(env[name] ?? '').flatMap((item, index): [string, string][] => {
     const split = item.indexOf('=');
-    if (split < 1) return undefined;
     const [key, value] = [decode(item.slice(0, split)), decode(item.slice(split + 1))];
-    return isValid(key, value) ? [key, value] : undefined;
-  }
-  return {
-    parse(text) {
-      const parsed = itemsOf(text).map(parsePair);
-      return parsed.every((pair) => pair !== undefined) ? parsed : undefined;
-    },
-    expected,
-    isSecret: true,
-  };
+    if (split > 0 && isValid(key, value)) return [[key, value]];
+    warn(`item ${index + 1} of ${name} is not valid, so it is left out. Write ${expected}.`);
+    return [];
+  });
 }
 
 /** Undoes percent-encoding. Text with a stray `%` was not encoded, and stays as it is. */

@@ -11,11 +11,13 @@ const COMPLETED = 1;
 const HEARTBEAT = 2;
 /** The thread that owns the channel waits here for as long as it lives. */
 const OWNER = 3;
-const CHANNEL_CELLS = 4;
+/** Set by a request from a thread that is about to end. */
+const IS_FINAL = 4;
+const CHANNEL_CELLS = 5;
 
 const CLOSED = 0x7fffffff;
 const MAX_CHANNELS = 16_384;
-/** The first channel's room in the table holds the number of channels given out. */
+/** The first slot of the table holds the number of channels given out. */
 const CHANNEL_COUNT = 0;
 
 export const EXIT_TIMEOUT_MS = 10_000;
@@ -27,8 +29,8 @@ const WORKER_HEARTBEAT_TIMEOUT_MS = 1000;
 
 const createCells = (channels: number): Int32Array =>
   new Int32Array(new SharedArrayBuffer(4 * CHANNEL_CELLS * channels));
-const channelAt = (table: Int32Array, place: number): FlushChannel =>
-  table.subarray(place * CHANNEL_CELLS, (place + 1) * CHANNEL_CELLS);
+const channelAt = (table: Int32Array, index: number): FlushChannel =>
+  table.subarray(index * CHANNEL_CELLS, (index + 1) * CHANNEL_CELLS);
 
 /** Node 20 has it, and the types for ES2023 do not. */
 const { waitAsync } = Atomics as unknown as {
@@ -41,14 +43,14 @@ export function joinFlushTable(): Int32Array {
 }
 
 export function openFlushChannel(table: Int32Array): FlushChannel {
-  const place = isMainThread ? MAX_CHANNELS : Atomics.add(table, CHANNEL_COUNT, 1) + 1;
-  if (place >= MAX_CHANNELS) return createCells(1);
-  const channel = channelAt(table, place);
+  const index = isMainThread ? MAX_CHANNELS : Atomics.add(table, CHANNEL_COUNT, 1) + 1;
+  if (index >= MAX_CHANNELS) return createCells(1);
+  const channel = channelAt(table, index);
   void markAlive(channel);
   return channel;
 }
 
-/** A worker that is terminated gets no last word, but V8 then forgets its wait, which `Atomics.notify` can count. */
+/** A worker that is terminated runs no more code, but V8 then forgets its wait, which `Atomics.notify` can count. */
 async function markAlive(channel: FlushChannel): Promise<void> {
   for (;;) await waitAsync(channel, OWNER, 0).value;
 }
@@ -60,7 +62,8 @@ function channelsOfLiveWorkers(table: Int32Array): FlushChannel[] {
   );
 }
 
-function ask(channel: FlushChannel): number {
+function requestFlush(channel: FlushChannel, isFinal: boolean): number {
+  if (isFinal) Atomics.store(channel, IS_FINAL, 1);
   const request = Atomics.add(channel, REQUESTED, 1) + 1;
   Atomics.notify(channel, REQUESTED);
   return request;
@@ -79,37 +82,44 @@ function waitForFlush(channel: FlushChannel, request: number, heartbeatTimeout: 
 }
 
 /** Blocks until `own` has flushed and, on the main thread, every worker's channel too. False if `own` did not answer. */
-export function flushChannels(table: Int32Array, own: FlushChannel | undefined): boolean {
+export function flushChannels(table: Int32Array, own: FlushChannel | undefined, isFinal: boolean): boolean {
   const deadline = monotonicTime() + EXIT_TIMEOUT_MS;
   const others = (isMainThread ? channelsOfLiveWorkers(table) : []).map((channel) => ({
     channel,
-    request: ask(channel),
+    request: requestFlush(channel, isFinal),
   }));
-  const answered = !own || waitForFlush(own, ask(own), OWN_HEARTBEAT_TIMEOUT_MS, deadline);
+  const answered = !own || waitForFlush(own, requestFlush(own, isFinal), OWN_HEARTBEAT_TIMEOUT_MS, deadline);
   for (const { channel, request } of others) waitForFlush(channel, request, WORKER_HEARTBEAT_TIMEOUT_MS, deadline);
   return answered;
 }
 
+/** Whether an export thread has started to serve the channel. */
+export const isServed = (channel: FlushChannel): boolean => Atomics.load(channel, HEARTBEAT) !== 0;
+
 /** The export thread's side. */
-export async function serveFlushRequests(channel: FlushChannel, flush: () => Promise<void>): Promise<never> {
+export async function serveFlushRequests(
+  channel: FlushChannel,
+  flush: (isFinal: boolean) => Promise<void>,
+): Promise<never> {
+  const beat = (): number => Atomics.add(channel, HEARTBEAT, 1);
+  beat();
   for (let request = 0; ;) {
     await waitAsync(channel, REQUESTED, request).value;
     request = Atomics.load(channel, REQUESTED);
-    const beat = (): number => Atomics.add(channel, HEARTBEAT, 1);
-    const heart = setInterval(beat, HEARTBEAT_MS);
+    const heartbeat = setInterval(beat, HEARTBEAT_MS);
     beat();
-    await flush();
-    clearInterval(heart);
-    answer(channel, request);
+    await flush(Atomics.exchange(channel, IS_FINAL, 0) === 1);
+    clearInterval(heartbeat);
+    complete(channel, request);
   }
 }
 
 /** Answers every request, now and to come, so that nobody waits for an export thread that is gone. */
 export function closeFlushChannel(channel: FlushChannel): void {
-  answer(channel, CLOSED);
+  complete(channel, CLOSED);
 }
 
-function answer(channel: FlushChannel, request: number): void {
+function complete(channel: FlushChannel, request: number): void {
   Atomics.store(channel, COMPLETED, request);
   Atomics.notify(channel, COMPLETED);
 }

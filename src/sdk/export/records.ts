@@ -62,8 +62,11 @@ export interface FinishedSpan {
 export interface ExportClient {
   send(span: FinishedSpan): void;
   recorder(instrument: Instrument): Recorder;
-  /** Blocks until what was sent is delivered, or the time allowed at exit is up. */
-  flush(): void;
+  /**
+   * Blocks until what was sent is delivered, or the time allowed is up. The rest goes on waiting, unless the flush
+   * `isFinal`: then it is reported as dropped.
+   */
+  flush(isFinal?: boolean): void;
 }
 
 /** The instrumentation scope of the spans and metrics that rules make. */
@@ -75,7 +78,7 @@ export interface Measurement {
   readonly attributes: Attributes;
 }
 
-/** `readSpan` reads these fields in the same order. */
+/** `readSpan` and `SpanTranscoder` read these fields in the same order. */
 export function writeSpan(writer: BatchWriter, span: FinishedSpan): void {
   writer.shared(span.template);
   writer.shared(span.name);

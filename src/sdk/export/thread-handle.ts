@@ -1,19 +1,16 @@
+// Starts the export thread and looks after it. If it fails, the app runs on and is told once.
 import fs from 'node:fs';
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { AppLocation } from '../../base/process-wide';
+import type { Attributes } from '@opentelemetry/api';
+import { monotonicTime } from '../../base/clock';
 import { hasStackRoom, untraced } from '../../base/own-work';
-import { warn, reasonOf } from '../../base/warn';
+import type { AppLocation } from '../../base/process-wide';
+import { reasonOf, warn } from '../../base/warn';
 import type { Batch, SharedBatchBuffer } from './batch-buffer';
-import type { Environment } from './env';
-import { type FlushChannel, flushChannels, joinFlushTable, openFlushChannel } from './flush-channel';
-import type { MetricSettings, TraceSettings } from './settings';
-
-// Read at load, because the app's tests may mock the file system.
-const { readFileSync } = fs;
-const realpathNative = fs.realpathSync.native;
-
-const THREAD_FILE = path.join(__dirname, 'export-thread.js');
+import { hasFreeDescriptors, isOutOfDescriptors } from './descriptors';
+import { type FlushChannel, flushChannels, isServed, joinFlushTable, openFlushChannel } from './flush-channel';
+import type { MetricSettings, PrometheusAddress, TraceSettings } from './settings';
 
 export type Signal = 'traces' | 'metrics';
 
@@ -21,13 +18,44 @@ export type Signal = 'traces' | 'metrics';
 export interface ThreadData {
   readonly channel: FlushChannel;
   readonly buffers: Readonly<Record<Signal, SharedBatchBuffer>>;
-  readonly traces: TraceSettings;
-  readonly resourceAttributes: Readonly<Record<string, string>>;
   readonly app: AppLocation;
 }
 
-/** Metrics start with a message, because an edit of the config may bring the first. */
-export type ThreadMessage = { readonly signal: Signal; readonly batch: Batch } | { readonly metrics: MetricSettings };
+/** `resource` holds the attributes that the user has set. */
+export type ThreadMessage =
+  | { readonly signal: Signal; readonly batch: Batch }
+  | { readonly traces: TraceSettings; readonly resource: Attributes }
+  | { readonly metrics: MetricSettings; readonly resource: Attributes; readonly pointAttributes: Attributes }
+  | { readonly prometheus: PrometheusAddress; readonly resource: Attributes }
+  | { readonly bundle: string; readonly code: string };
+
+export interface ThreadHandle {
+  /** Starts the export thread, unless it runs already or cannot start yet. False once it has failed for good. */
+  ensureStarted(): boolean;
+  post(message: ThreadMessage): void;
+  flush(isFinal?: boolean): void;
+}
+
+// Read at load, because the app's tests may mock the file system.
+const { readFileSync } = fs;
+const realpathNative = fs.realpathSync.native;
+
+/** For the thread's event loop, and a connection. Node would report their lack too late for an exit. */
+const DESCRIPTORS_TO_START = 8;
+const START_RETRY_MS = 250;
+/** The first would run the app's preloads. With the second, Node would load its `fetch` to no purpose. */
+const OMITTED_VARIABLES = ['NODE_OPTIONS', 'NODE_USE_ENV_PROXY'];
+
+/** Read on the app's thread, where a missing file shows at once, and where Yarn's loader can reach into its archives. */
+const readBundle = (name: string): string => readFileSync(path.join(__dirname, `${name}.js`), 'utf8');
+
+/** The libraries that the thread loads only for some settings. */
+function bundlesFor(message: ThreadMessage): string[] {
+  const settings = 'traces' in message ? message.traces : 'metrics' in message ? message.metrics : undefined;
+  const hasGrpc = settings?.exporters.some((exporter) => exporter !== 'console' && exporter.protocol === 'grpc');
+  const hasPrometheus = 'prometheus' in message || ('metrics' in message && message.metrics.prometheus);
+  return [...(hasGrpc ? ['grpc-client'] : []), ...(hasPrometheus ? ['prometheus-text'] : [])];
+}
 
 /** A thread that starts in a deleted folder dies, and Node says so too late for an exit. */
 function hasWorkingDirectory(): boolean {
@@ -35,26 +63,18 @@ function hasWorkingDirectory(): boolean {
     realpathNative('.');
     return true;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') return true;
-    warn(
-      'the working directory has been deleted, so the export thread cannot start. ' +
-        'Spans and metrics are sent only if the app changes to a folder that exists.',
-    );
-    return false;
+    return (error as NodeJS.ErrnoException).code !== 'ENOENT';
   }
 }
 
-/** Starts the export thread, which runs none of the app's preloads and does not keep the process alive. */
-function startThread(workerData: ThreadData, env: Environment): Worker {
-  // Read here, where a missing file shows at once, and where Yarn's loader can reach into its archives.
-  const code = readFileSync(THREAD_FILE, 'utf8');
-  const source = `(function (require) {${code}\n})(require('node:module').createRequire(${JSON.stringify(THREAD_FILE)}))`;
-  const thread = new Worker(source, {
+/** The thread runs none of the app's preloads, and does not keep the process alive. */
+function startThread(workerData: ThreadData): Worker {
+  const thread = new Worker(`(function () {${readBundle('export-thread')}\n})()`, {
     eval: true,
     name: 'otel-nocode',
     workerData,
     execArgv: [],
-    env: Object.fromEntries(Object.entries(env).filter(([name]) => name !== 'NODE_OPTIONS')),
+    env: Object.fromEntries(Object.entries(process.env).filter(([name]) => !OMITTED_VARIABLES.includes(name))),
     // Otherwise Node pipes them into the app's own streams.
     stdout: true,
     stderr: true,
@@ -65,70 +85,105 @@ function startThread(workerData: ThreadData, env: Environment): Worker {
   return thread;
 }
 
-export interface ThreadHandle {
-  /** Starts the export thread, unless it runs already or cannot start yet. False once it has failed. */
-  demand(): boolean;
-  post(message: ThreadMessage): void;
-  flush(): void;
-}
+const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
-function remedyFor(error: unknown): string {
-  return (error as NodeJS.ErrnoException | undefined)?.code === 'ERR_ACCESS_DENIED'
-    ? 'Start Node with --allow-worker, and with --allow-fs-read for this package.'
-    : 'Check the installation and the limits on memory and threads, then restart the app.';
-}
-
-/** Looks after the export thread's life. If it fails, the app runs on and is told once. */
-export function createThreadHandle(data: Omit<ThreadData, 'channel'>, env: Environment): ThreadHandle {
+export function createThreadHandle(data: Omit<ThreadData, 'channel'>): ThreadHandle {
   const table = joinFlushTable();
-  /** What was posted before the thread could start. The buffers' limit on waiting bytes covers it. */
-  const unposted: ThreadMessage[] = [];
-  let running: { thread: Worker; channel: FlushChannel } | undefined;
+  /** Messages are kept until a thread is known to run, and the buffers' limit on queued bytes covers them. */
+  const kept: ThreadMessage[] = [];
+  const postedBundles = new Set<string>();
+  let postedCount = 0;
+  let channel: FlushChannel | undefined;
+  let thread: Worker | undefined;
   let isWanted = false;
   let hasFailed = false;
+  let retryAt = 0;
+  let retryTimer: NodeJS.Timeout | undefined;
 
-  function giveUp(): void {
-    running = undefined;
+  function giveUp(what: string, error: unknown): void {
+    thread = undefined;
     hasFailed = true;
+    const remedy =
+      codeOf(error) === 'ERR_ACCESS_DENIED'
+        ? 'Start Node with --allow-worker, and with --allow-fs-read for this package.'
+        : 'Check the installation and the limits on memory and threads, then restart the app.';
+    warn(`the export thread ${what} (${reasonOf(error)}), so spans and metrics are not sent. ${remedy}`);
   }
 
-  function fail(what: string, error: unknown): void {
-    giveUp();
-    warn(`the export thread ${what} (${reasonOf(error)}), so spans and metrics are not sent. ${remedyFor(error)}`);
+  function retryLater(why: string, remedy: string): void {
+    warn(`the export thread cannot start yet, because ${why}. Spans and metrics wait until it can. ${remedy}`);
+    retryAt = monotonicTime() + START_RETRY_MS;
+    clearTimeout(retryTimer);
+    retryTimer = setTimeout(advance, START_RETRY_MS).unref();
   }
 
-  function post(message: ThreadMessage): void {
-    if (running) running.thread.postMessage(message, 'batch' in message ? [message.batch.memory] : []);
-    else unposted.push(message);
+  const retryForResources = (why = 'no file descriptor is free'): void =>
+    retryLater(why, 'Raise the limits on open files and threads, or look for a leak of them in the app.');
+
+  function onError(what: string, error: unknown): void {
+    if (isOutOfDescriptors(error)) return retryForResources();
+    if (codeOf(error) !== 'ERR_WORKER_INIT_FAILED') return giveUp(what, error);
+    thread = undefined;
+    postedCount = 0;
+    postedBundles.clear();
+    retryForResources(`the system refuses it (${reasonOf(error)})`);
   }
 
   function start(): void {
-    // Both obstacles may pass, so the next span tries again.
-    if (!hasStackRoom() || !hasWorkingDirectory()) return;
-    try {
-      const channel = openFlushChannel(table);
-      const thread = startThread({ ...data, channel }, env);
-      thread.on('error', (error) => fail('stopped', error)).on('exit', giveUp);
-      running = { thread, channel };
-      unposted.splice(0).forEach(post);
-    } catch (error) {
-      fail('cannot start', error);
+    if (!hasWorkingDirectory()) {
+      return retryLater('the working directory has been deleted', 'Have the app change to a folder that exists.');
     }
+    if (!hasFreeDescriptors(DESCRIPTORS_TO_START)) return retryForResources();
+    channel ??= openFlushChannel(table);
+    const started = (thread = startThread({ ...data, channel }));
+    started.on('error', (error) => onError('stopped', error));
+    started.on('exit', () => {
+      if (thread === started) [thread, hasFailed] = [undefined, true];
+    });
   }
 
-  function demand(): boolean {
-    isWanted = true;
-    if (!running && !hasFailed) untraced(start);
-    return !hasFailed;
+  function postKept(to: Worker): void {
+    const isRunning = isServed(channel as FlushChannel);
+    for (let message; (message = kept[postedCount]); postedCount++) {
+      for (const bundle of bundlesFor(message).filter((name) => !postedBundles.has(name))) {
+        to.postMessage({ bundle, code: readBundle(bundle) } satisfies ThreadMessage);
+        postedBundles.add(bundle);
+      }
+      to.postMessage(message, isRunning && 'batch' in message ? [message.batch.memory] : []);
+    }
+    if (isRunning) kept.length = postedCount = 0;
+  }
+
+  /** Starts the thread and posts what waits, as far as that can be done now. */
+  function advance(): void {
+    // With more room on the stack, the next span tries again.
+    if (hasFailed || (!thread && !(isWanted && hasStackRoom()))) return;
+    untraced(() => {
+      try {
+        if (!thread) start();
+        if (thread) postKept(thread);
+      } catch (error) {
+        // A stack overflow in `postMessage` leaves the message for the next call.
+        if (!(thread && error instanceof RangeError)) onError('cannot start', error);
+      }
+    });
   }
 
   return {
-    demand,
-    post: (message) => untraced(() => post(message)),
-    flush() {
-      if (isWanted) demand();
-      if (!untraced(() => flushChannels(table, running?.channel)))
-        fail('is stuck', 'it did not finish its work at exit');
+    ensureStarted() {
+      isWanted = true;
+      if (!thread && !hasFailed && monotonicTime() >= retryAt) advance();
+      return !hasFailed;
+    },
+    post(message) {
+      if (hasFailed) return;
+      kept.push(message);
+      if (thread) advance();
+    },
+    flush(isFinal = false) {
+      advance();
+      const isDone = untraced(() => flushChannels(table, thread && channel, isFinal));
+      if (!isDone && isFinal) giveUp('is stuck', 'it did not finish its work at exit');
     },
   };
 }

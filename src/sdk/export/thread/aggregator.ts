@@ -1,5 +1,5 @@
 import type { Attributes } from '@opentelemetry/api';
-import type { Resource } from '@opentelemetry/resources';
+import { resourceFromAttributes } from '@opentelemetry/resources';
 import {
   AggregationTemporality,
   AggregationType,
@@ -15,7 +15,8 @@ import { meterRecorder } from '../meter-recorder';
 import type { Measurement } from '../records';
 
 export interface Aggregator {
-  record(measurements: Measurement[]): void;
+  /** `convert` gives the attributes that a series is known by. */
+  record(measurements: Measurement[], convert?: (attributes: Attributes) => Attributes): void;
   /** Whether anything was recorded since the last collection. */
   hasNewData(): boolean;
   collect(): Promise<ResourceMetrics>;
@@ -37,7 +38,7 @@ class OnDemandReader extends MetricReader {
 
 /** Adds up measurements for one exporter. */
 export function createAggregator(
-  resource: Resource,
+  attributes: Attributes,
   { asDeltas = false, exponentialHistograms = false } = {},
 ): Aggregator {
   const reader = new OnDemandReader({
@@ -49,7 +50,10 @@ export function createAggregator(
     // The SDK's limit starts anew with each collection, so cumulative series would grow without end. Ours holds instead.
     cardinalitySelector: () => Infinity,
   });
-  const meter = new MeterProvider({ resource, readers: [reader] }).getMeter('otel-nocode', PACKAGE_VERSION);
+  const meter = new MeterProvider({ resource: resourceFromAttributes(attributes), readers: [reader] }).getMeter(
+    'otel-nocode',
+    PACKAGE_VERSION,
+  );
   const metrics = new Map<string, Metric>();
   let hasNewData = false;
 
@@ -83,10 +87,13 @@ export function createAggregator(
 
   return {
     hasNewData: () => hasNewData,
-    record(measurements) {
+    record(measurements, convert) {
       const instruments = new Set(measurements.map(({ instrument }) => instrument));
       const metricOf = new Map([...instruments].map((instrument) => [instrument, metricFor(instrument)]));
-      for (const measurement of measurements) recordOne(metricOf.get(measurement.instrument) as Metric, measurement);
+      for (const measurement of measurements) {
+        const converted = convert ? { ...measurement, attributes: convert(measurement.attributes) } : measurement;
+        recordOne(metricOf.get(measurement.instrument) as Metric, converted);
+      }
       hasNewData = true;
     },
     async collect() {

@@ -1,89 +1,114 @@
 import { gzipSync } from 'node:zlib';
 import { reasonOf } from '../../../base/warn';
+import { isOutOfDescriptors } from '../descriptors';
 import type { CollectorSettings } from '../settings';
-import type { Encodings, Exporter, Result, Serializer, Outcome, Transport, ExportError } from './exporter';
+import type {
+  Encodings,
+  Exporter,
+  ExportError,
+  ExportResult,
+  FailureStatus,
+  Items,
+  Outcome,
+  Transport,
+} from './exporter';
+import { grpcTransport } from './grpc-transport';
 import { httpTransport } from './http-transport';
+import { readReason, readSuccess } from './responses';
 
 /** Under the 4 MiB that gRPC servers take by default, which holds for a message after it is unpacked. */
 const MAX_REQUEST_BYTES = 4_000_000;
-const MOST_AT_ONCE = 20;
+const MAX_REASON_LENGTH = 200;
+/** A shorter word is no secret, and would match parts of the reason by chance. */
+const MIN_SECRET_LENGTH = 3;
 
-function openTransport(given: CollectorSettings, grpcMethod: string): Transport {
-  const settings = { ...given, headers: { 'user-agent': `otel-nocode/${PACKAGE_VERSION}`, ...given.headers } };
-  if (settings.protocol !== 'grpc') return httpTransport(settings);
-  const { grpcTransport } = require('./grpc-transport') as typeof import('./grpc-transport');
-  return grpcTransport(settings, grpcMethod);
-}
+export function collectorExporter<T extends Items<T>>(
+  settings: CollectorSettings,
+  encodings: Encodings<T>,
+): Exporter<T> {
+  const { protocol } = settings;
+  const { encode, empty } = {
+    'http/protobuf': { encode: encodings.protobuf, empty: '' },
+    grpc: { encode: encodings.protobuf, empty: '' },
+    'http/json': { encode: encodings.json, empty: '{}' },
+    zipkin: { encode: encodings.zipkin, empty: '[]' },
+  }[protocol];
+  let transport: Transport | undefined;
 
-export function collectorExporter<T>(settings: CollectorSettings, encodings: Encodings<T>): Exporter<T> {
-  const { protobuf, json, zipkin } = encodings;
-  const serializer = { 'http/protobuf': protobuf, grpc: protobuf, 'http/json': json, zipkin }[
-    settings.protocol
-  ] as Serializer<T>;
-  const transport = openTransport(settings, encodings.grpcMethod);
-
-  function send(items: T[]): Outcome | Promise<Outcome> {
-    const body = serializer.serializeRequest(items) as Uint8Array;
-    if (body.length > MAX_REQUEST_BYTES && items.length > 1) return { status: 'too large', reason: 'over 4 MB' };
-    // Not in the background, where it would take its turn in the app's thread pool.
-    return transport(settings.gzip ? gzipSync(body) : body);
+  function send(items: T | undefined): Outcome | Promise<Outcome> {
+    const body = items && encode ? encode(items) : Buffer.from(empty);
+    if (items && items.length > 1 && body.length > MAX_REQUEST_BYTES)
+      return { status: 'too large', reason: 'over 4 MB' };
+    transport ??= protocol === 'grpc' ? grpcTransport(settings, encodings.grpcMethod) : httpTransport(settings);
+    // Not in the background, where it would take its turn in the app's thread pool. gRPC compresses by itself.
+    return transport.send(settings.gzip && protocol !== 'grpc' ? gzipSync(body) : body);
   }
 
-  function readAnswer(body: Uint8Array | undefined): Result {
-    try {
-      const partial = body && serializer.deserializeResponse?.(body).partialSuccess;
-      const rejected = Number(partial?.rejectedSpans ?? partial?.rejectedDataPoints ?? 0);
-      const reason = partial?.errorMessage || (rejected > 0 ? 'no reason given' : '');
-      return { status: 'taken', rejected, trouble: reason ? describeError(settings, 'taken', reason) : undefined };
-    } catch {
-      // The status has said that the request was taken.
-      return { status: 'taken' };
+  function resultOf(outcome: Outcome): ExportResult {
+    const { status } = outcome;
+    if (status !== 'accepted') {
+      const error = outcome.isStaleConnection ? undefined : describeError(settings, status, outcome.reason);
+      return { status, delay: outcome.delay, error };
     }
+    const { body, contentType } = outcome;
+    const success = readSuccess(body, contentType);
+    if (!success) {
+      const reason = [contentType.split(';')[0], readReason(body, contentType)].filter(Boolean).join(': ');
+      return { status, error: describeError(settings, 'not OTLP', reason || 'an unknown format') };
+    }
+    const reason = success.message || (success.rejected > 0 ? 'no reason given' : '');
+    return {
+      status,
+      rejected: success.rejected,
+      error: reason ? describeError(settings, 'partial', reason) : undefined,
+    };
   }
 
-  const resultOf = (outcome: Outcome): Result =>
-    outcome.status === 'taken'
-      ? readAnswer(outcome.body)
-      : { ...outcome, trouble: describeError(settings, outcome.status, outcome.reason) };
+  function resultOfThrow(error: unknown): ExportResult {
+    return isOutOfDescriptors(error)
+      ? resultOf({ status: 'unreachable', reason: String((error as NodeJS.ErrnoException).code) })
+      : { status: 'refused', error: describeError(settings, 'unsendable', reasonOf(error)) };
+  }
 
   return {
-    name: `the collector at ${new URL(settings.url).origin}`,
+    name: nameOf(settings),
     unit: encodings.unit,
-    mostAtOnce: MOST_AT_ONCE,
-    silence: describeError(settings, 'unreachable', 'no answer'),
-    // It awaits nothing, so that the items are garbage while the request is under way.
-    export: (items) =>
-      new Promise<Outcome>((resolve) => resolve(send(items))).then(resultOf, (error) => ({
-        status: 'refused',
-        trouble: describeError(settings, 'unsendable', reasonOf(error)),
-      })),
+    timeoutError: describeError(settings, 'unconfirmed', 'no answer'),
+    export: (items) => new Promise<Outcome>((resolve) => resolve(send(items))).then(resultOf).catch(resultOfThrow),
+    closeIdleConnections: () => transport?.closeIdleConnections(),
   };
 }
 
-const MOST_REASON_LENGTH = 200;
-/** A shorter word is no secret, and would match parts of the reason by chance. */
-const LEAST_SECRET_LENGTH = 3;
+/** It names the origin alone, because a path or a query may hold a token. */
+const nameOf = ({ url }: CollectorSettings): string =>
+  `the collector at ${url.startsWith('unix:') ? url : new URL(url).origin}`;
 
-/** Puts into words why data did not arrive. It names the origin alone, because a path or a query may hold a token. */
-export function describeError(
+function remedyForNoAnswer({ protocol, urlVariable }: CollectorSettings, reason: string, address: string): string {
+  const isOtlp = protocol !== 'zipkin';
+  if (/E[MN]FILE/.test(reason)) return 'Raise the limit on open files, or look for a leak of them in the app.';
+  if (/CERT|SSL|TLS|SIGNATURE/i.test(reason)) {
+    const trust = isOtlp ? 'OTEL_EXPORTER_OTLP_CERTIFICATE' : 'NODE_EXTRA_CA_CERTS';
+    return `Check its certificate and TLS version, whether it wants a certificate of ours, ${urlVariable} and ${trust}.`;
+  }
+  const timeout = `OTEL_EXPORTER_${isOtlp ? 'OTLP' : 'ZIPKIN'}_TIMEOUT`;
+  return `Check that it runs${reason.startsWith('no answer') ? ` and answers within ${timeout}` : ''}, and check ${address}.`;
+}
+
+/** Puts into words why data did not arrive. */
+function describeError(
   settings: CollectorSettings,
-  kind: Outcome['status'] | 'unsendable',
+  kind: FailureStatus | 'partial' | 'not OTLP' | 'unsendable',
   reason: string,
 ): ExportError {
-  const { url, urlVariable, protocol } = settings;
-  const collector = `the collector at ${new URL(url).origin}`;
-  const why = `(${withoutSecrets(reason, settings).slice(0, MOST_REASON_LENGTH)})`;
+  const { urlVariable, protocol } = settings;
+  const collector = nameOf(settings);
+  const why = `(${withoutSecrets(reason, settings).slice(0, MAX_REASON_LENGTH)})`;
   const isOtlp = protocol !== 'zipkin';
   const address = isOtlp ? `${urlVariable} and OTEL_EXPORTER_OTLP_PROTOCOL` : urlVariable;
-  const trust = isOtlp ? 'OTEL_EXPORTER_OTLP_CERTIFICATE' : 'NODE_EXTRA_CA_CERTS';
   switch (kind) {
     case 'unreachable':
-      return {
-        what: `cannot reach ${collector} ${why}`,
-        remedy: /CERT|SSL|TLS|SIGNATURE/.test(reason)
-          ? `Check its certificate and whether it wants one of ours, ${urlVariable} and ${trust}.`
-          : `Check that it runs, and check ${address}.`,
-      };
+    case 'unconfirmed':
+      return { what: `cannot reach ${collector} ${why}`, remedy: remedyForNoAnswer(settings, reason, address) };
     case 'busy':
       return { what: `${collector} is busy ${why}`, remedy: 'If this lasts, give it more capacity or send it less.' };
     case 'denied':
@@ -98,8 +123,13 @@ export function describeError(
       };
     case 'refused':
       return { what: `${collector} refuses our requests ${why}`, remedy: `Check its log, and check ${address}.` };
-    case 'taken':
+    case 'partial':
       return { what: `${collector} objects to part of what it gets ${why}`, remedy: 'Check its log and its limits.' };
+    case 'not OTLP':
+      return {
+        what: `the answer of ${collector} is not ${isOtlp ? 'OTLP' : "Zipkin's"} ${why}, so what we send may be lost`,
+        remedy: `Check that ${urlVariable} names a collector, and not a web page or a login.`,
+      };
     case 'unsendable':
       return {
         what: `cannot make a request to ${collector} ${why}`,
@@ -108,16 +138,18 @@ export function describeError(
   }
 }
 
-/** A collector may quote the credentials that it refuses. */
+/** A collector may quote the credentials that it refuses, or the path that it does not know. */
 function withoutSecrets(text: string, { headers, url }: CollectorSettings): string {
   const basic = /^Basic (.+)/.exec(headers.authorization ?? '')?.[1] ?? '';
+  const { pathname, searchParams, protocol } = new URL(url);
   const secrets = [
     ...Object.values(headers).flatMap((value) => value.split(' ')),
     ...Buffer.from(basic, 'base64').toString().split(':'),
-    ...new URL(url).searchParams.values(),
+    ...searchParams.values(),
+    ...(protocol === 'unix:' ? [] : pathname.split('/').filter((segment) => !/^[a-z]{1,10}$/.test(segment))),
   ];
   return secrets
-    .filter((secret) => secret.length >= LEAST_SECRET_LENGTH)
+    .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
     .sort((a, b) => b.length - a.length)
     .reduce((rest, secret) => rest.replaceAll(secret, '[REDACTED]'), text);
 }

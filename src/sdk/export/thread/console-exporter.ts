@@ -20,23 +20,22 @@ async function writeWhole(text: string): Promise<void> {
   }
 }
 
-export function consoleExporter<T>({ unit, describe }: Encodings<T>): Exporter<T> {
+export function consoleExporter<T>(encodings: Encodings<T>): Exporter<T> {
   const remedy = 'Check what reads it, or choose an exporter other than console.';
   return {
     name: 'standard output',
-    unit,
-    mostAtOnce: 1,
-    silence: { what: 'standard output is not being read', remedy },
+    unit: encodings.unit,
+    timeoutError: { what: 'standard output is not being read', remedy },
     async export(items) {
       const written = lastWrite.then(async () => {
-        for (const item of items) await writeWhole(`${describe(item)}\n`);
+        for (const text of items ? encodings.console(items) : []) await writeWhole(`${text}\n`);
       });
       lastWrite = written.catch(() => {});
       try {
         await written;
-        return { status: 'taken' };
+        return { status: 'accepted' };
       } catch (error) {
-        return { status: 'refused', trouble: { what: `cannot write to standard output (${reasonOf(error)})`, remedy } };
+        return { status: 'refused', error: { what: `cannot write to standard output (${reasonOf(error)})`, remedy } };
       }
     },
   };

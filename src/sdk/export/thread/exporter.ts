@@ -1,4 +1,4 @@
-// What exporters and their transports have in common.
+// The types that exporters, transports and the queue share.
 
 /** The two halves of a warning. */
 export interface ExportError {
@@ -6,29 +6,42 @@ export interface ExportError {
   readonly remedy: string;
 }
 
-/** How one request ended. */
-export type Outcome =
-  | { readonly status: 'taken'; readonly body?: Uint8Array }
-  /** No answer, so the request may be sent again. */
-  | { readonly status: 'unreachable'; readonly reason: string }
-  /** An answer that asks for the request later, perhaps after `delay` milliseconds. */
-  | { readonly status: 'busy'; readonly reason: string; readonly delay?: number }
-  /** An answer that sending the same request again would not change. */
-  | { readonly status: 'too large' | 'denied' | 'refused'; readonly reason: string };
+export type FailureStatus =
+  /** The request never left, so it can be sent any number of times. */
+  | 'unreachable'
+  /** It left and was not confirmed, so the destination may have taken it. */
+  | 'unconfirmed'
+  /** The destination asks for it again later. */
+  | 'busy'
+  /** Sending the same request again would not change these. */
+  | 'too large'
+  | 'denied'
+  | 'refused';
 
-/** Sends one request. */
-export type Transport = (body: Uint8Array) => Promise<Outcome>;
-
-export function unreachable(error: unknown): Outcome {
-  const { code, cause, message } = error as NodeJS.ErrnoException;
-  return cause ? unreachable(cause) : { status: 'unreachable', reason: typeof code === 'string' ? code : message };
+export interface Failure {
+  readonly status: FailureStatus;
+  readonly reason: string;
+  /** How many milliseconds the destination asks us to wait. */
+  readonly delay?: number;
+  /** A kept-alive connection was closed as we used it, which says nothing of the destination's health. */
+  readonly isStaleConnection?: boolean;
 }
 
-export interface Serializer<T> {
-  serializeRequest(items: T[]): Uint8Array | undefined;
-  deserializeResponse?(body: Uint8Array): {
-    partialSuccess?: { rejectedSpans?: number; rejectedDataPoints?: number; errorMessage?: string };
-  };
+/** How one request ended. */
+export type Outcome = { readonly status: 'accepted'; readonly body: Buffer; readonly contentType: string } | Failure;
+
+export interface Transport {
+  send(body: Uint8Array): Promise<Outcome>;
+  closeIdleConnections(): void;
+}
+
+/** A NAT or a load balancer drops idle connections without a word, and a request on one would only time out. */
+export const MAX_IDLE_MS = 1000;
+
+/** The spans or metric points of one request. An array is one. */
+export interface Items<T> {
+  readonly length: number;
+  slice(from: number, to: number): T;
 }
 
 /** How the items of one signal are written for each kind of exporter. */
@@ -36,27 +49,28 @@ export interface Encodings<T> {
   /** What a warning calls one item. */
   readonly unit: string;
   readonly grpcMethod: string;
-  readonly protobuf: Serializer<T>;
-  readonly json: Serializer<T>;
-  readonly zipkin?: Serializer<T>;
-  describe(item: T): string;
+  protobuf(items: T): Uint8Array;
+  json(items: T): Uint8Array;
+  zipkin?(items: T): Uint8Array;
+  /** One text for each item. */
+  console(items: T): string[];
 }
 
-export interface Result {
+export interface ExportResult {
   readonly status: Outcome['status'];
   readonly delay?: number;
-  /** How many items of a request that was taken were rejected all the same. */
+  /** How many items of an accepted request were rejected all the same. */
   readonly rejected?: number;
-  readonly trouble?: ExportError;
+  readonly error?: ExportError;
 }
 
 export interface Exporter<T> {
   /** What a warning calls the destination. It holds no credentials. */
   readonly name: string;
   readonly unit: string;
-  readonly mostAtOnce: number;
   /** What to say if it does not answer. */
-  readonly silence: ExportError;
-  /** Tries once, and never rejects. */
-  export(items: T[]): Promise<Result>;
+  readonly timeoutError: ExportError;
+  /** Tries once, and never rejects. Without `items` it sends an empty request. */
+  export(items?: T): Promise<ExportResult>;
+  closeIdleConnections?(): void;
 }

@@ -1,108 +1,194 @@
-// OTLP needs one unary call, which is one HTTP/2 request. A gRPC library would add its own reconnection delays to ours.
-import http2, { type ClientHttp2Session, type IncomingHttpHeaders } from 'node:http2';
-import { gunzipSync } from 'node:zlib';
-import { ProtobufReader } from '@opentelemetry/otlp-transformer/build/esm/common/protobuf/protobuf-reader';
-import { decode } from '../env';
+// Sends through @grpc/grpc-js. Retries and reconnection are left to our queue, so that two back-offs never add up.
+import type { ChannelOptions, Client, Metadata, ServiceError } from '@grpc/grpc-js';
+import { warn } from '../../../base/warn';
 import type { CollectorSettings } from '../settings';
-import { unreachable, type Outcome, type Transport } from './exporter';
-import { gatherBody, MAX_RESPONSE_BYTES, outcomeOfStatus } from './http-transport';
+import { getBundle } from './bundles';
+import { type Failure, MAX_IDLE_MS, type Outcome, type Transport } from './exporter';
+import { readRetryDelay } from './responses';
+import { createSecureContext } from './secure-context';
 
-/** A message starts with whether it is compressed, and its length. */
-const PREFIX_BYTES = 5;
+type Grpc = typeof import('./grpc-client.entry');
 
-/** A server may compress its answer as we did the request. */
-function unframed(message: Buffer): Buffer | undefined {
-  const body = message.subarray(PREFIX_BYTES);
-  try {
-    return message[0] ? gunzipSync(body, { maxOutputLength: MAX_RESPONSE_BYTES }) : body;
-  } catch {
-    return undefined;
-  }
+interface Connection {
+  readonly client: Client;
+  wasReady: boolean;
+  calls: number;
+  lastUsed: number;
 }
 
-export function grpcTransport({ url, headers, gzip, timeout, tls }: CollectorSettings, method: string): Transport {
-  const requestHeaders = {
-    ...headers,
-    ':method': 'POST',
-    ':path': method,
-    te: 'trailers',
-    'content-type': 'application/grpc',
-    ...(gzip && { 'grpc-encoding': 'gzip' }),
+/** No server's limit on a message is this low. */
+const SMALL_REQUEST_BYTES = 2048;
+/** HTTP/2 forbids these, or gRPC sets them itself. */
+const RESERVED_HEADERS = /^(connection|keep-alive|proxy-connection|upgrade|te|host|content-type|grpc-.*)$/;
+
+const identity = (bytes: Buffer): Buffer => bytes;
+
+function metadataOf(grpc: Grpc, { headers }: CollectorSettings): Metadata {
+  const metadata = new grpc.Metadata();
+  for (const [name, value] of Object.entries(headers)) {
+    try {
+      if (RESERVED_HEADERS.test(name)) throw new Error('reserved');
+      if (name !== 'user-agent') metadata.set(name, name.endsWith('-bin') ? Buffer.from(value, 'base64') : value);
+    } catch {
+      warn(`gRPC cannot carry the header "${name}", so it is left out. Check OTEL_EXPORTER_OTLP_HEADERS.`);
+    }
+  }
+  return metadata;
+}
+
+/** Hands the proxy that Node would use to the library, which reads it from this thread's own copy of the variables. */
+function selectProxy({ proxyEnv = {} }: CollectorSettings, { protocol, port }: URL): boolean {
+  const read = (name: string): string => proxyEnv[name] || proxyEnv[name.toUpperCase()] || '';
+  const proxy = read(protocol === 'https:' ? 'https_proxy' : 'http_proxy');
+  const exempt = read('no_proxy')
+    .split(',')
+    .flatMap((entry) => entry.trim() || []);
+  if (!proxy || exempt.includes('*')) return false;
+  const hosts = exempt.map((entry) => entry.replace(/^\*/, '').replace(new RegExp(`:${port}$`), ''));
+  Object.assign(process.env, { grpc_proxy: proxy, no_grpc_proxy: hosts.join(), no_proxy: '' });
+  return true;
+}
+
+function clientFactory(grpc: Grpc, settings: CollectorSettings): () => Client {
+  const url = new URL(settings.url);
+  const isSocket = url.protocol === 'unix:';
+  const isSecure = isSocket ? settings.pemFiles.ca !== undefined : url.protocol === 'https:';
+  const target = isSocket ? settings.url : `dns:${url.hostname}:${url.port || (isSecure ? 443 : 80)}`;
+  const credentials = isSecure
+    ? grpc.credentials.createFromSecureContext(createSecureContext(settings), {
+        rejectUnauthorized: process.env.NODE_TLS_REJECT_UNAUTHORIZED !== '0',
+      })
+    : grpc.credentials.createInsecure();
+  const options: ChannelOptions = {
+    'grpc.primary_user_agent': settings.headers['user-agent'] ?? `otel-nocode/${PACKAGE_VERSION}`,
+    'grpc.default_compression_algorithm': grpc.compressionAlgorithms[settings.gzip ? 'gzip' : 'identity'],
+    'grpc.enable_retries': 0,
+    'grpc.enable_channelz': 0,
+    // Otherwise a new client would get the old connection, and its back-off.
+    'grpc.use_local_subchannel_pool': 1,
+    // That would ask DNS for TXT records.
+    'grpc.service_config_disable_resolution': 1,
   };
-  let session: ClientHttp2Session | undefined;
+  return () =>
+    new grpc.Client(target, credentials, { ...options, 'grpc.enable_http_proxy': +selectProxy(settings, url) });
+}
 
-  function framed(body: Uint8Array): Buffer {
-    const prefix = Buffer.alloc(PREFIX_BYTES, gzip ? 1 : 0);
-    prefix.writeUInt32BE(body.length, 1);
-    return Buffer.concat([prefix, body]);
+/** What a status from the server means in OTLP. */
+function failureOf({ status }: Grpc, { code, details, metadata }: ServiceError, mayBeTooLarge: boolean): Failure {
+  const reason = `gRPC status ${code}${details && `: ${details}`}`;
+  const delay = readRetryDelay(metadata.get('grpc-status-details-bin')[0] as Buffer | undefined);
+  switch (code) {
+    case status.CANCELLED:
+    case status.DEADLINE_EXCEEDED:
+      return { status: 'unconfirmed', reason, delay };
+    case status.ABORTED:
+    case status.OUT_OF_RANGE:
+    case status.UNAVAILABLE:
+    case status.DATA_LOSS:
+      return { status: 'busy', reason, delay };
+    case status.RESOURCE_EXHAUSTED:
+      if (delay !== undefined) return { status: 'busy', reason, delay };
+      return { status: mayBeTooLarge ? 'too large' : 'refused', reason };
+    case status.PERMISSION_DENIED:
+    case status.UNAUTHENTICATED:
+      return { status: 'denied', reason };
+    default:
+      // The library's words for a proxy's answer.
+      return { status: details.endsWith('HTTP status code 413') ? 'too large' : 'refused', reason };
+  }
+}
+
+export function grpcTransport(settings: CollectorSettings, method: string): Transport {
+  const grpc = getBundle('grpc-client');
+  // Nobody reads this thread's console.
+  grpc.setLogVerbosity(grpc.logVerbosity.NONE);
+  const createClient = clientFactory(grpc, settings);
+  const metadata = metadataOf(grpc, settings);
+  let current: Connection | undefined;
+  // RESOURCE_EXHAUSTED stands for a large message and for a used-up quota alike, and each server words it differently.
+  // It is taken for the first, until it comes for a size that is known to pass.
+  let passingSize = SMALL_REQUEST_BYTES;
+  let isOverQuota = false;
+
+  function connect(): Connection {
+    const connection = { client: createClient(), wasReady: false, calls: 0, lastUsed: 0 };
+    const channel = connection.client.getChannel();
+    function watch(error?: Error): void {
+      const state = error ? grpc.connectivityState.SHUTDOWN : channel.getConnectivityState(false);
+      if (state === grpc.connectivityState.READY) connection.wasReady = true;
+      else if (state !== grpc.connectivityState.SHUTDOWN) channel.watchConnectivityState(state, Infinity, watch);
+    }
+    watch();
+    return connection;
   }
 
-  return (body) =>
-    new Promise<Outcome>((resolve) => {
-      // The errors of a session reach its streams too. Its memory limit is in megabytes, and we bound what is in flight.
-      if (!session || session.closed || session.destroyed) {
-        session = http2.connect(new URL(url).origin, { ...tls, maxSessionMemory: 256 }).on('error', () => {});
+  /** Later calls get a new connection. Those under way finish on this one. */
+  function retire(connection: Connection): void {
+    if (current === connection) current = undefined;
+    if (connection.calls === 0) connection.client.close();
+  }
+
+  function closeIdleSince(time: number): void {
+    if (current?.calls === 0 && current.lastUsed <= time) retire(current);
+  }
+
+  function noAnswer({ code, details }: ServiceError, { wasReady }: Connection, wasReused: boolean): Failure {
+    const isTimeout = code === grpc.status.DEADLINE_EXCEEDED;
+    const reason = isTimeout
+      ? `no answer in ${settings.timeout} ms`
+      : details.replace(/^.*Last error: |\. Resolution note: *$/g, '');
+    // After the connection was lost, the library may also fail to make the next.
+    const wasSent = wasReady && !details.startsWith('No connection established');
+    return {
+      status: wasSent ? 'unconfirmed' : 'unreachable',
+      reason,
+      isStaleConnection: wasReused && wasSent && !isTimeout,
+    };
+  }
+
+  function send(body: Uint8Array): Promise<Outcome> {
+    closeIdleSince(Date.now() - MAX_IDLE_MS);
+    const connection = (current ??= connect());
+    const wasReused = connection.lastUsed > 0;
+    const size = body.length;
+    let hasHeaders = false;
+
+    function outcomeOf(error: ServiceError | null, response: Buffer = Buffer.alloc(0)): Outcome {
+      if (!error) {
+        passingSize = Math.max(passingSize, size);
+        isOverQuota = false;
+        return { status: 'accepted', body: response, contentType: 'application/grpc' };
       }
-      const connection = session;
-      const stream = connection.request(requestHeaders);
-      const timer = setTimeout(() => connection.destroy(new Error(`no answer in ${timeout} ms`)), timeout);
-      const answer = gatherBody(stream);
-      const fields: IncomingHttpHeaders = {};
-      let failure = new Error('the connection was closed');
-      stream.on('response', (more) => Object.assign(fields, more));
-      stream.on('trailers', (more) => Object.assign(fields, more));
-      stream.on('error', (error) => (failure = error));
-      stream.on('close', () => {
-        clearTimeout(timer);
-        const httpStatus = Number(fields[':status'] ?? 200);
-        if (fields['grpc-status'] === '0') resolve({ status: 'taken', body: unframed(answer()) });
-        else if (fields['grpc-status']) resolve(outcomeOfGrpcStatus(fields));
-        else resolve(httpStatus === 200 ? unreachable(failure) : outcomeOfStatus(httpStatus, fields['retry-after']));
-      });
-      stream.end(framed(body));
+      // A status that the library makes up comes without headers.
+      const isAnswer = hasHeaders || Object.keys(error.metadata.getMap()).length > 0;
+      if (!isAnswer) return noAnswer(error, connection, wasReused);
+      if (error.code === grpc.status.RESOURCE_EXHAUSTED && size <= passingSize) isOverQuota = true;
+      return failureOf(grpc, error, !isOverQuota);
+    }
+
+    return new Promise((resolve) => {
+      const message = Buffer.from(body.buffer, body.byteOffset, size);
+      const options = { deadline: Date.now() + settings.timeout };
+      const call = connection.client.makeUnaryRequest(
+        method,
+        identity,
+        identity,
+        message,
+        metadata,
+        options,
+        (error, response) => {
+          const outcome = outcomeOf(error, response);
+          connection.calls--;
+          connection.lastUsed = Date.now();
+          if (connection !== current || outcome.status === 'unreachable' || outcome.status === 'unconfirmed')
+            retire(connection);
+          resolve(outcome);
+        },
+      );
+      connection.calls++;
+      call.on('metadata', () => (hasHeaders = true));
     });
-}
-
-/** CANCELLED, DEADLINE_EXCEEDED, ABORTED, OUT_OF_RANGE, UNAVAILABLE and DATA_LOSS. */
-const RETRYABLE = [1, 4, 10, 11, 14, 15];
-/** PERMISSION_DENIED and UNAUTHENTICATED. */
-const DENIED = [7, 16];
-const RESOURCE_EXHAUSTED = 8;
-
-/** What a gRPC status other than OK means in OTLP. */
-export function outcomeOfGrpcStatus(fields: IncomingHttpHeaders): Outcome {
-  const code = Number(fields['grpc-status']);
-  const message = decode(String(fields['grpc-message'] ?? ''));
-  const reason = `gRPC status ${code}${message && `: ${message}`}`;
-  const delay = retryDelayOf(Buffer.from(String(fields['grpc-status-details-bin'] ?? ''), 'base64'));
-  if (RETRYABLE.includes(code) || (code === RESOURCE_EXHAUSTED && delay !== undefined)) {
-    return { status: 'busy', reason, delay };
   }
-  if (code === RESOURCE_EXHAUSTED && /larger than/.test(message)) return { status: 'too large', reason };
-  return { status: DENIED.includes(code) ? 'denied' : 'refused', reason };
-}
 
-/** The milliseconds in the RetryInfo among the details of a google.rpc.Status. */
-function retryDelayOf(status: Uint8Array): number | undefined {
-  try {
-    const details = valuesOf(status, 3) as Uint8Array[];
-    const detail = details.find((any) => Buffer.from(valuesOf(any, 1)[0] as Uint8Array).includes('.RetryInfo'));
-    if (!detail) return undefined;
-    const [retryInfo] = valuesOf(detail, 2) as [Uint8Array];
-    const [duration] = valuesOf(retryInfo, 1) as [Uint8Array];
-    return Number(valuesOf(duration, 1)[0] ?? 0) * 1000 + Number(valuesOf(duration, 2)[0] ?? 0) / 1e6;
-  } catch {
-    return undefined;
-  }
-}
-
-function valuesOf(message: Uint8Array, field: number): Array<number | Uint8Array> {
-  const reader = new ProtobufReader(message);
-  const values = [];
-  while (!reader.isAtEnd()) {
-    const { fieldNumber, wireType } = reader.readTag();
-    if (fieldNumber === field) values.push(wireType === 0 ? reader.readVarint() : reader.readBytes());
-    else reader.skip(wireType);
-  }
-  return values;
+  return { send, closeIdleConnections: () => closeIdleSince(Infinity) };
 }

@@ -1,29 +1,15 @@
-import type { Readable } from 'node:stream';
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import type { CollectorSettings } from '../settings';
-import { type Outcome, unreachable, type Transport } from './exporter';
+import { MAX_IDLE_MS, type Outcome, type Transport } from './exporter';
+import { readReason } from './responses';
+import { createSecureContext } from './secure-context';
 
-export const MAX_RESPONSE_BYTES = 64 * 1024;
-
-/** Reads `stream`, keeping only its start, and gives the function that returns what has come. */
-export function gatherBody(stream: Readable): () => Buffer {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  stream.on('data', (chunk: Buffer) => {
-    if (size < MAX_RESPONSE_BYTES) chunks.push(chunk);
-    size += chunk.length;
-  });
-  return () => Buffer.concat(chunks);
-}
-
-const RETRYABLE = [429, 502, 503, 504];
-
-/** What an HTTP status other than success means in OTLP. A redirect is refused: we connect to the endpoint alone. */
-export function outcomeOfStatus(code: number, retryAfter: string | undefined): Outcome {
-  const reason = `HTTP ${code}`;
-  if (RETRYABLE.includes(code)) return { status: 'busy', reason, delay: delayOf(retryAfter) };
-  if (code === 413) return { status: 'too large', reason };
-  return { status: code === 401 || code === 403 ? 'denied' : 'refused', reason };
-}
+const MAX_RESPONSE_BYTES = 64 * 1024;
+const MAX_FREE_SOCKETS = 20;
+const RETRYABLE = [429, 502, 503];
+/** A gateway passed the request on and gave up waiting. */
+const GATEWAY_TIMEOUT = 504;
 
 /** The header holds seconds or a date. */
 function delayOf(retryAfter = ''): number | undefined {
@@ -31,46 +17,89 @@ function delayOf(retryAfter = ''): number | undefined {
   return delay > 0 ? delay : undefined;
 }
 
-export function httpTransport({ url, headers, gzip, protocol, timeout, tls }: CollectorSettings): Transport {
-  const client = (
-    url.startsWith('https:') ? require('node:https') : require('node:http')
-  ) as typeof import('node:https');
+/** What a response means in OTLP. A redirect is refused: we connect to the endpoint alone. */
+function outcomeOf({ statusCode: code = 0, headers }: IncomingMessage, body: Buffer): Outcome {
+  const contentType = headers['content-type'] ?? '';
+  if (code < 300) return { status: 'accepted', body, contentType };
+  const reason = [`HTTP ${code}`, readReason(body, contentType)].filter(Boolean).join(': ');
+  const delay = delayOf(headers['retry-after']);
+  if (RETRYABLE.includes(code)) return { status: 'busy', reason, delay };
+  if (code === GATEWAY_TIMEOUT) return { status: 'unconfirmed', reason, delay };
+  if (code === 413) return { status: 'too large', reason };
+  return { status: code === 401 || code === 403 ? 'denied' : 'refused', reason };
+}
+
+/** The status decides, even if the rest of the response breaks off. */
+function readResponse(response: IncomingMessage): Promise<Outcome> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  response.on('data', (chunk: Buffer) => {
+    if (size < MAX_RESPONSE_BYTES) chunks.push(chunk);
+    size += chunk.length;
+  });
+  return new Promise((resolve) => response.on('close', () => resolve(outcomeOf(response, Buffer.concat(chunks)))));
+}
+
+export function httpTransport(settings: CollectorSettings): Transport {
+  const { url, headers, gzip, protocol, timeout, proxyEnv } = settings;
+  const isSecure = url.startsWith('https:');
+  const client = (isSecure ? require('node:https') : require('node:http')) as typeof import('node:https');
+  const agentOptions = {
+    keepAlive: true,
+    maxFreeSockets: MAX_FREE_SOCKETS,
+    proxyEnv,
+    ...(isSecure && { secureContext: createSecureContext(settings) }),
+  };
+  const agent = new client.Agent(agentOptions);
   const options = {
     method: 'POST',
-    agent: new client.Agent({ keepAlive: true, ...tls }),
+    agent,
     headers: {
+      'user-agent': `otel-nocode/${PACKAGE_VERSION}`,
       ...headers,
       'content-type': protocol === 'http/protobuf' ? 'application/x-protobuf' : 'application/json',
       ...(gzip && { 'content-encoding': 'gzip' }),
     },
   };
+  /** By the wall clock, which also runs while the process is frozen. */
+  const lastUsed = new WeakMap<Socket, number>();
 
-  return function send(body) {
-    return new Promise<Outcome>((resolve) => {
+  function closeIdleSince(time: number): void {
+    for (const socket of Object.values(agent.freeSockets).flat()) {
+      if (socket && (lastUsed.get(socket) ?? 0) <= time) socket.destroy();
+    }
+  }
+
+  function send(body: Uint8Array): Promise<Outcome> {
+    closeIdleSince(Date.now() - MAX_IDLE_MS);
+    return new Promise((resolve) => {
       const request = client.request(url, options);
-      const timer = setTimeout(() => request.destroy(new Error(`no answer in ${timeout} ms`)), timeout);
+      let wasSent = false;
       let isAnswered = false;
-      request.on('close', () => clearTimeout(timer));
-      request.on('error', (error: NodeJS.ErrnoException) => {
+
+      function fail({ code, message }: NodeJS.ErrnoException): void {
+        clearTimeout(timer);
         if (isAnswered) return;
-        // A server may close an idle connection just as we use it, which says nothing of its health.
-        const wasStale = request.reusedSocket && (error.code === 'ECONNRESET' || error.code === 'EPIPE');
-        resolve(wasStale ? send(body) : unreachable(error));
-      });
+        const isStaleConnection = request.reusedSocket && (code === 'ECONNRESET' || code === 'EPIPE');
+        resolve({ status: wasSent ? 'unconfirmed' : 'unreachable', reason: code ?? message, isStaleConnection });
+      }
+
+      const timer = setTimeout(() => {
+        // A request that still waits for a proxy's tunnel would report nothing.
+        fail(new Error(`no answer in ${timeout} ms`));
+        request.destroy();
+      }, timeout);
+      request.on('finish', () => (wasSent = true));
+      request.on('error', fail);
       request.on('response', (response) => {
         isAnswered = true;
-        const { statusCode = 0, headers } = response;
-        const answer = gatherBody(response);
-        // The status decides, even if the rest of the answer breaks off.
-        response.on('close', () =>
-          resolve(
-            statusCode < 300
-              ? { status: 'taken', body: answer() }
-              : outcomeOfStatus(statusCode, headers['retry-after']),
-          ),
-        );
+        const { socket } = response;
+        response.on('end', () => lastUsed.set(socket, Date.now()));
+        resolve(readResponse(response).finally(() => clearTimeout(timer)));
       });
       request.end(body);
     });
-  };
+  }
+
+  return { send, closeIdleConnections: () => closeIdleSince(Infinity) };
 }

@@ -2,11 +2,13 @@ import { warn } from '../../../base/warn';
 import type { ExportError } from './exporter';
 
 /** What has gone wrong with one destination. Spans and metrics that go to the same place share it. */
-interface Account {
+interface LossReport {
+  /** By the unit that is counted. */
   readonly dropped: Map<string, number>;
-  readonly remediesTold: Set<string>;
-  trouble: ExportError;
-  hasNewDrops: boolean;
+  readonly warnedRemedies: Set<string>;
+  error: ExportError;
+  hasNewDrops?: boolean;
+  someMayHaveArrived?: boolean;
   countTimer?: NodeJS.Timeout;
 }
 
@@ -14,57 +16,69 @@ interface Account {
 const FIRST_COUNT_AFTER_MS = 5000;
 const NEXT_COUNT_AFTER_MS = 60_000;
 
-const accounts = new Map<string, Account>();
-let isHeldBack = false;
+const reports = new Map<string, LossReport>();
+let isDeferring = false;
 
-function tell(account: Account): void {
-  const { trouble, dropped, remediesTold } = account;
+function print(report: LossReport): void {
+  const { error, dropped, warnedRemedies } = report;
   const counts = [...dropped].map(([unit, count]) => `${count} ${unit}${count === 1 ? '' : 's'}`);
-  const loss = account.hasNewDrops ? `dropped ${counts.join(' and ')} so far: ` : '';
-  if (loss || !remediesTold.has(trouble.remedy)) warn(`${loss}${trouble.what}. ${trouble.remedy}`);
-  remediesTold.add(trouble.remedy);
-  account.hasNewDrops = false;
+  const doubt = report.someMayHaveArrived ? ', of which some may have arrived' : '';
+  const loss = report.hasNewDrops ? `dropped ${counts.join(' and ')} so far${doubt}: ` : '';
+  if (loss || !warnedRemedies.has(error.remedy)) warn(`${loss}${error.what}. ${error.remedy}`);
+  warnedRemedies.add(error.remedy);
+  report.hasNewDrops = false;
 }
 
-function tellCountLater(account: Account, delay: number): void {
-  account.countTimer ??= setTimeout(() => {
-    account.countTimer = undefined;
-    if (!account.hasNewDrops) return;
-    if (!isHeldBack) tell(account);
-    tellCountLater(account, NEXT_COUNT_AFTER_MS);
+function printCountLater(report: LossReport, delay: number): void {
+  report.countTimer ??= setTimeout(() => {
+    report.countTimer = undefined;
+    if (!report.hasNewDrops) return;
+    if (!isDeferring) print(report);
+    printCountLater(report, NEXT_COUNT_AFTER_MS);
   }, delay);
 }
 
-function accountOf(destination: string, trouble: ExportError): Account {
-  const account = accounts.get(destination) ?? {
-    dropped: new Map(),
-    remediesTold: new Set(),
-    trouble,
-    hasNewDrops: false,
-  };
-  accounts.set(destination, account);
-  account.trouble = trouble;
-  return account;
+function reportFor(destination: string, error: ExportError): LossReport {
+  const report = reports.get(destination) ?? { dropped: new Map(), warnedRemedies: new Set(), error };
+  reports.set(destination, report);
+  report.error = error;
+  return report;
 }
 
-/** Warns once of each kind of trouble with a destination, however often it comes and whatever its details. */
-export function reportError(destination: string, trouble: ExportError): void {
-  const account = accountOf(destination, trouble);
-  if (!isHeldBack && !account.remediesTold.has(trouble.remedy)) tell(account);
+/** Warns once of each kind of error with a destination, however often it comes and whatever its details. */
+export function reportError(destination: string, error: ExportError): void {
+  const report = reportFor(destination, error);
+  if (!isDeferring && !report.warnedRemedies.has(error.remedy)) print(report);
 }
 
-export function reportDropped(destination: string, trouble: ExportError, count: number, unit: string): void {
-  const account = accountOf(destination, trouble);
-  account.dropped.set(unit, (account.dropped.get(unit) ?? 0) + count);
-  account.hasNewDrops = true;
-  reportError(destination, trouble);
-  tellCountLater(account, FIRST_COUNT_AFTER_MS);
+export function reportDropped(
+  destination: string,
+  error: ExportError,
+  count: number,
+  unit: string,
+  mayHaveArrived = false,
+): void {
+  const report = reportFor(destination, error);
+  report.dropped.set(unit, (report.dropped.get(unit) ?? 0) + count);
+  report.hasNewDrops = true;
+  report.someMayHaveArrived ||= mayHaveArrived;
+  reportError(destination, error);
+  printCountLater(report, FIRST_COUNT_AFTER_MS);
 }
 
-/** Holds warnings back during `flush`, so that each destination then gets one, with its final count. */
+const TOO_MANY_MEASUREMENTS: ExportError = {
+  what: 'calls are measured faster than they can be added up',
+  remedy: 'Take "metrics" off the rules for the most frequent calls.',
+};
+
+export function reportUncounted(count: number): void {
+  if (count > 0) reportDropped('the export thread', TOO_MANY_MEASUREMENTS, count, 'measurement');
+}
+
+/** Defers warnings during `flush`, so that each destination then gets one, with its final count. */
 export async function reportAfter(flush: () => Promise<void>): Promise<void> {
-  isHeldBack = true;
+  isDeferring = true;
   await flush();
-  isHeldBack = false;
-  accounts.forEach(tell);
+  isDeferring = false;
+  reports.forEach(print);
 }

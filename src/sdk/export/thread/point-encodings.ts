@@ -1,7 +1,9 @@
 import { inspect } from 'node:util';
+import type { Attributes } from '@opentelemetry/api';
 import { JsonMetricsSerializer, ProtobufMetricsSerializer } from '@opentelemetry/otlp-transformer';
 import type { DataPoint, MetricData, ResourceMetrics } from '@opentelemetry/sdk-metrics';
-import type { Encodings, Serializer } from './exporter';
+import type { Encodings } from './exporter';
+import { jsonNumber } from './otlp-values';
 
 /** A data point with what it belongs to, so that a request can be split anywhere. */
 interface Point {
@@ -10,10 +12,17 @@ interface Point {
   readonly data: DataPoint<unknown>;
 }
 
-export function toPoints(collection: ResourceMetrics): Point[] {
+/** `added` goes into the attributes of each point. */
+export function toPoints(collection: ResourceMetrics, added: Attributes): Point[] {
   return collection.scopeMetrics
     .flatMap(({ metrics }) => metrics)
-    .flatMap((metric) => metric.dataPoints.map((data) => ({ collection, metric, data })));
+    .flatMap((metric) =>
+      metric.dataPoints.map((data) => ({
+        collection,
+        metric,
+        data: { ...data, attributes: { ...data.attributes, ...added } },
+      })),
+    );
 }
 
 /** The points of a request come from one collection, and so from one scope. */
@@ -26,15 +35,25 @@ function toCollection(points: Point[]): ResourceMetrics {
   return { resource, scopeMetrics: scopeMetrics.map(({ scope }) => ({ scope, metrics })) };
 }
 
-function ofPoints(serializer: typeof ProtobufMetricsSerializer): Serializer<Point> {
-  return { ...serializer, serializeRequest: (points) => serializer.serializeRequest(toCollection(points)) };
+/** The stock serializer writes every whole number as an integer, even one that 64 bits cannot hold. */
+function encodeAsJson(points: Point[]): Uint8Array {
+  const request: unknown = JSON.parse(
+    Buffer.from(JsonMetricsSerializer.serializeRequest(toCollection(points)) ?? []).toString(),
+  );
+  return Buffer.from(
+    JSON.stringify(request, (_key, value) =>
+      typeof value?.intValue === 'number' ? jsonNumber(value.intValue) : value,
+    ),
+  );
 }
 
-export const POINT_ENCODINGS: Encodings<Point> = {
+export const POINT_ENCODINGS: Encodings<Point[]> = {
   unit: 'metric point',
   grpcMethod: '/opentelemetry.proto.collector.metrics.v1.MetricsService/Export',
-  protobuf: ofPoints(ProtobufMetricsSerializer),
-  json: ofPoints(JsonMetricsSerializer),
-  describe: ({ metric: { descriptor, dataPointType }, data }) =>
-    inspect({ descriptor, dataPointType, dataPoints: [data] }, { depth: null }),
+  protobuf: (points) => ProtobufMetricsSerializer.serializeRequest(toCollection(points)) as Uint8Array,
+  json: encodeAsJson,
+  console: (points) =>
+    points.map(({ metric: { descriptor, dataPointType }, data }) =>
+      inspect({ descriptor, dataPointType, dataPoints: [data] }, { depth: null }),
+    ),
 };

@@ -1,168 +1,266 @@
-import type { Exporter, Result, ExportError } from './exporter';
+// Delivers requests to one destination. A first attempt waits for no other request's failure; only retries back off.
+import type { Exporter, ExportError, ExportResult, Items } from './exporter';
 import { reportDropped, reportError } from './loss-report';
 
-/** The items of one request. They stay packed while they wait, and are read anew for each try. */
-export interface PendingRequest<T> {
-  readonly count: number;
-  read(): T[];
-  /** Called once, when the parcel is delivered or dropped. */
-  release(): void;
-}
-
-export function halve<T>(parcel: PendingRequest<T>): PendingRequest<T>[] {
-  let holders = 2;
-  const part = (from: number, to: number): PendingRequest<T> => ({
-    count: to - from,
-    read: () => parcel.read().slice(from, to),
-    release() {
-      if (--holders === 0) parcel.release();
-    },
-  });
-  const middle = Math.ceil(parcel.count / 2);
-  return [part(0, middle), part(middle, parcel.count)];
+export interface QueueLimits {
+  /** How many items are kept while the destination accepts none. */
+  readonly maxItems: number;
+  /** Whether the memory for waiting items is about to run out. */
+  isNearlyFull?(): boolean;
 }
 
 export interface Queue<T> {
-  add(parcel: PendingRequest<T>): void;
-  isEmpty(): boolean;
+  /** `release` is called once, when the items are delivered or dropped. */
+  add(items: T, release?: () => void): void;
+  /** How many items are known not to have arrived yet. */
+  backlog(): number;
+  isSending(): boolean;
+  /** Forgets what waits, because newer data replaces it. */
+  clear(): void;
   /** Counts items that were dropped on their way here, for lack of room. */
   countOverflow(count: number): void;
-  /** Settles when all is delivered or, at `deadline` or after a silence, counted as dropped. */
-  flush(deadline: number): Promise<void>;
+  /**
+   * Settles when all is delivered, at `deadline`, or after a silence.
+   * If the process is about to end, what is left then counts as dropped.
+   */
+  flush(deadline: number, isFinal: boolean): Promise<void>;
 }
 
-/** How long a destination may take nothing before the queue is cut to size, or say nothing before a flush gives up. */
-const PATIENCE_MS = 2000;
+interface PendingRequest<T> {
+  readonly items: T;
+  readonly release: () => void;
+  failures: number;
+  /** Failures since which the destination has accepted another request, and its count of those at the last one. */
+  ownFailures: number;
+  acceptedAtLastFailure: number;
+  mayHaveArrived: boolean;
+  retryAt: number;
+}
+
+interface Flush {
+  readonly startedAt: number;
+  readonly deadline: number;
+  readonly isFinal: boolean;
+}
+
+/** How long a destination may accept nothing before the queue is cut to size, or say nothing before a flush gives up. */
+const STALL_TIMEOUT_MS = 2000;
+const MAX_CONCURRENCY = 20;
+/** A flush that takes this long sends all that is left at once, so that it leaves before we give up. */
+const SLOW_FLUSH_MS = 500;
+const MAX_CONCURRENCY_IN_SLOW_FLUSH = 512;
+/** A request that fails this often while others are accepted is at fault itself. */
+const MAX_OWN_FAILURES = 20;
+/** After this many rounds of failure, a flush that the process outlives leaves the rest to later retries. */
+const MAX_FAILURES_IN_FLUSH = 3;
 const FIRST_BACKOFF_MS = 200;
-const LONGEST_BACKOFF_MS = 5000;
-const LONGEST_BACKOFF_IN_FLUSH_MS = 500;
-const LONGEST_ASKED_DELAY_MS = 300_000;
+const MAX_BACKOFF_MS = 5000;
+const MAX_BACKOFF_IN_FLUSH_MS = 500;
+const MAX_REQUESTED_DELAY_MS = 300_000;
 const FLUSH_POLL_MS = 1;
 
 const now = (): number => performance.now();
-const withJitter = (delay: number): number => delay * (0.8 + 0.4 * Math.random());
 
-/** Delivers parcels in order, with retries. While `exporter` takes nothing, at most `mostWaiting` items are kept. */
-export function openQueue<T>(exporter: Exporter<T>, mostWaiting: number): Queue<T> {
-  const waiting: PendingRequest<T>[] = [];
-  const underWay = new Set<PendingRequest<T>>();
+export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: QueueLimits): Queue<T> {
+  type Request = PendingRequest<T>;
+  const unsent: Request[] = [];
+  const retries: Request[] = [];
+  /** These have one attempt left, which is saved until the destination answers again. */
+  const unconfirmed: Request[] = [];
+  const inFlight = new Set<Request>();
   const tooSlow: ExportError = {
     what: `${exporter.name} does not keep up`,
     remedy: 'Trace fewer calls, with maxPerSecond in a rule or with OTEL_TRACES_SAMPLER.',
   };
-  let heldCount = 0;
-  /** Why the last try failed, while the destination takes nothing. */
-  let trouble: ExportError | undefined;
-  /** One request at a time goes out until the destination has taken one. */
-  let isProven = false;
-  let isFlushing = false;
-  let backoff = FIRST_BACKOFF_MS;
+  let itemCount = 0;
+  let acceptedCount = 0;
+  let lastError: ExportError | undefined;
+  /** Rounds of failure since the last success. While there are any, retries go one at a time. */
+  let failureStreak = 0;
+  let isRetrying = false;
   let progressAt = 0;
   let answeredAt = 0;
+  let failedAt = 0;
   /** When our own back-off ends, and when the delay ends that the destination asked for. */
-  let retryAt = 0;
-  let askedUntil = 0;
-  let isSendDue = false;
-  let pauseTimer: NodeJS.Timeout | undefined;
+  let backoffUntil = 0;
+  let throttledUntil = 0;
+  let flushing: Flush | undefined;
+  let isScheduled = false;
+  let timer: NodeJS.Timeout | undefined;
 
-  const isEmpty = (): boolean => waiting.length + underWay.size === 0;
-  const isStalled = (): boolean => now() - progressAt > PATIENCE_MS;
-  const causeOfLoss = (): ExportError => trouble ?? (isStalled() ? exporter.silence : tooSlow);
+  const countOf = (requests: Request[]): number => requests.reduce((sum, { items }) => sum + items.length, 0);
+  const isStalled = (): boolean => now() - progressAt > STALL_TIMEOUT_MS;
+  const causeOfLoss = (): ExportError => lastError ?? (isStalled() ? exporter.timeoutError : tooSlow);
 
-  function finish(parcel: PendingRequest<T>): void {
-    heldCount -= parcel.count;
-    parcel.release();
+  function pending(items: T, release: () => void, mayHaveArrived = false): Request {
+    return { items, release, failures: 0, ownFailures: 0, acceptedAtLastFailure: 0, mayHaveArrived, retryAt: 0 };
   }
 
-  function drop(parcels: PendingRequest<T>[], cause: ExportError): void {
-    parcels.forEach(finish);
-    const count = parcels.reduce((sum, parcel) => sum + parcel.count, 0);
-    if (count > 0) reportDropped(exporter.name, cause, count, exporter.unit);
+  function finish(request: Request): void {
+    itemCount -= request.items.length;
+    request.release();
   }
 
+  function drop(request: Request, cause = causeOfLoss()): void {
+    finish(request);
+    reportDropped(exporter.name, cause, request.items.length, exporter.unit, request.mayHaveArrived);
+  }
+
+  /** What may have arrived goes first, and then the newest. */
   function cutToSize(): void {
-    let kept = waiting.length;
-    for (let count = heldCount; count > mostWaiting && kept > 0;) count -= (waiting[--kept] as PendingRequest<T>).count;
-    drop(waiting.splice(kept), causeOfLoss());
+    const isOverLimit = (): boolean => itemCount > limits.maxItems && isStalled();
+    while (unconfirmed.length > 0 && (isOverLimit() || limits.isNearlyFull?.())) drop(unconfirmed.shift() as Request);
+    for (let newest; isOverLimit() && (newest = unsent.pop() ?? retries.pop());) drop(newest);
   }
 
   /** One request to a turn of the event loop, so that answers and timers are served between encodings. */
-  function sendSoon(): void {
-    if (!isSendDue) setImmediate(sendNext);
-    isSendDue = true;
+  function schedule(): void {
+    if (!isScheduled) setImmediate(sendNext);
+    isScheduled = true;
   }
 
   function sendNext(): void {
-    isSendDue = false;
-    clearTimeout(pauseTimer);
-    if (waiting.length === 0 || underWay.size >= (isProven ? exporter.mostAtOnce : 1)) return;
-    const pause = Math.max(retryAt, askedUntil) - now();
-    if (pause > 0) {
-      pauseTimer = setTimeout(sendSoon, pause);
-      return;
+    isScheduled = false;
+    clearTimeout(timer);
+    const isSlowFlush = flushing && now() - flushing.startedAt > SLOW_FLUSH_MS;
+    const hasRoom = inFlight.size < (isSlowFlush ? MAX_CONCURRENCY_IN_SLOW_FLUSH : MAX_CONCURRENCY);
+    if (hasRoom && (sendUnsent() || sendRetry())) schedule();
+    else cutToSize();
+  }
+
+  /** Whether `time` has come. If not, the queue wakes then. */
+  function isDue(time: number): boolean {
+    if (time <= now()) return true;
+    clearTimeout(timer);
+    timer = setTimeout(schedule, time - now());
+    return false;
+  }
+
+  function sendUnsent(): boolean {
+    const isLastChance = flushing?.isFinal && throttledUntil >= flushing.deadline;
+    if (unsent.length === 0 || !(isLastChance || isDue(throttledUntil))) return false;
+    void send(unsent.shift() as Request);
+    return true;
+  }
+
+  function sendRetry(): boolean {
+    if (unsent.length > 0 || retries.length + unconfirmed.length === 0 || isRetrying) return false;
+    if (!isDue(Math.max(backoffUntil, throttledUntil))) return false;
+    const time = now();
+    const index = retries.findIndex(({ retryAt }) => retryAt <= time);
+    // An empty request finds out whether the destination is back, and uses up nobody's last attempt.
+    const shouldProbe = unconfirmed.length > 0 && (index < 0 || retries[index]?.mayHaveArrived);
+    if (!shouldProbe && index < 0) {
+      return isDue(retries.reduce((earliest, { retryAt }) => Math.min(earliest, retryAt), Infinity));
     }
-    const parcel = waiting.shift() as PendingRequest<T>;
-    underWay.add(parcel);
-    void exporter.export(parcel.read()).then((result) => {
-      // A flush may have given it up.
-      if (underWay.delete(parcel)) settle(parcel, result);
-      sendSoon();
-    });
-    sendSoon();
+    const sent = shouldProbe ? probe() : send(retries.splice(index, 1)[0] as Request);
+    isRetrying = failureStreak > 0 || Boolean(shouldProbe);
+    if (isRetrying) void sent.then(() => (isRetrying = false));
+    return true;
   }
 
-  function settle(parcel: PendingRequest<T>, result: Result): void {
-    const { status, rejected = 0 } = result;
-    if (status !== 'unreachable') answeredAt = now();
-    if (status === 'unreachable' || status === 'busy') return retryLater(parcel, result);
-    progressAt = now();
-    trouble = undefined;
-    isProven = true;
-    backoff = FIRST_BACKOFF_MS;
-    if (status === 'too large' && parcel.count > 1) return void waiting.unshift(...halve(parcel));
-    finish(parcel);
-    if (!result.trouble) return;
-    const lost = status === 'taken' ? rejected : parcel.count;
-    if (lost > 0) reportDropped(exporter.name, result.trouble, lost, exporter.unit);
-    else reportError(exporter.name, result.trouble);
+  async function probe(): Promise<void> {
+    noteResult(await exporter.export());
+    schedule();
   }
 
-  function retryLater(parcel: PendingRequest<T>, result: Result): void {
-    waiting.unshift(parcel);
-    trouble = result.trouble as ExportError;
-    isProven = false;
-    if (result.delay) askedUntil = now() + Math.min(result.delay, LONGEST_ASKED_DELAY_MS);
+  async function send(request: Request): Promise<void> {
+    inFlight.add(request);
+    const result = await exporter.export(request.items);
+    // A flush may have given it up.
+    if (inFlight.delete(request)) (noteResult(result) ? retryLater : settle)(request, result);
+    schedule();
+  }
+
+  function backoffAfter(failures: number): number {
+    const delay = Math.min(FIRST_BACKOFF_MS * 2 ** failures, flushing ? MAX_BACKOFF_IN_FLUSH_MS : MAX_BACKOFF_MS);
+    return now() + delay * (0.8 + 0.4 * Math.random());
+  }
+
+  /** Learns about the destination's health, and says whether the failure may pass. */
+  function noteResult({ status, delay, error }: ExportResult): boolean {
+    const isAnswer = status !== 'unreachable' && status !== 'unconfirmed';
+    if (isAnswer) answeredAt = now();
+    if (isAnswer && status !== 'busy') {
+      progressAt = now();
+      failureStreak = backoffUntil = 0;
+      for (const request of unconfirmed.splice(0)) retries.push(request);
+      if (retries.length === 0) lastError = undefined;
+      return false;
+    }
+    failedAt = now();
+    if (delay) throttledUntil = now() + Math.min(delay, MAX_REQUESTED_DELAY_MS);
     // Requests that fail together count as one failure.
-    if (retryAt <= now()) {
-      retryAt = now() + withJitter(isFlushing ? Math.min(backoff, LONGEST_BACKOFF_IN_FLUSH_MS) : backoff);
-      backoff = Math.min(2 * backoff, LONGEST_BACKOFF_MS);
-    }
-    reportError(exporter.name, trouble);
-    if (isStalled()) cutToSize();
+    if (backoffUntil <= now()) backoffUntil = backoffAfter(failureStreak++);
+    if (error) reportError(exporter.name, (lastError = error));
+    return true;
   }
+
+  function settle(request: Request, { status, rejected = 0, error }: ExportResult): void {
+    if (status === 'too large' && request.items.length > 1) return void unsent.unshift(...halve(request));
+    if (status !== 'accepted') return drop(request, error);
+    acceptedCount++;
+    finish(request);
+    if (error && rejected > 0) reportDropped(exporter.name, error, rejected, exporter.unit);
+    else if (error) reportError(exporter.name, error);
+  }
+
+  function halve({ items, release, mayHaveArrived }: Request): Request[] {
+    let holders = 2;
+    const releaseHalf = (): void => void (--holders === 0 && release());
+    const middle = Math.ceil(items.length / 2);
+    const halves = [items.slice(0, middle), items.slice(middle, items.length)];
+    return halves.map((half) => pending(half, releaseHalf, mayHaveArrived));
+  }
+
+  function retryLater(request: Request, { status }: ExportResult): void {
+    if (request.acceptedAtLastFailure !== acceptedCount) request.ownFailures++;
+    request.acceptedAtLastFailure = acceptedCount;
+    const wasLastAttempt = status === 'unconfirmed' && request.mayHaveArrived;
+    if (wasLastAttempt || request.ownFailures >= MAX_OWN_FAILURES) return drop(request);
+    request.retryAt = backoffAfter(request.failures++);
+    request.mayHaveArrived ||= status === 'unconfirmed';
+    (status === 'unconfirmed' ? unconfirmed : retries).push(request);
+  }
+
+  function isWorthWaiting({ startedAt, deadline, isFinal }: Flush): boolean {
+    const isThrottledTooLong = throttledUntil >= deadline;
+    const silentSince = Math.max(startedAt, answeredAt, isThrottledTooLong ? 0 : throttledUntil);
+    if (itemCount === 0 || now() >= Math.min(deadline, silentSince + STALL_TIMEOUT_MS)) return false;
+    if (inFlight.size > 0) return true;
+    if (isThrottledTooLong) return isFinal && unsent.length > 0;
+    return isFinal || unsent.length > 0 || failedAt < startedAt || failureStreak < MAX_FAILURES_IN_FLUSH;
+  }
+
+  const takeWaiting = (): Request[] => [unconfirmed, retries, unsent].flatMap((list) => list.splice(0));
 
   return {
-    isEmpty,
-    add(parcel) {
-      if (isEmpty()) progressAt = now();
-      waiting.push(parcel);
-      heldCount += parcel.count;
-      if (isStalled()) cutToSize();
-      sendSoon();
+    add(items, release = () => {}) {
+      if (itemCount === 0) progressAt = now();
+      unsent.push(pending(items, release));
+      itemCount += items.length;
+      schedule();
     },
+    backlog: () => itemCount - countOf(unconfirmed),
+    isSending: () => inFlight.size > 0,
+    clear: () => takeWaiting().forEach(finish),
     countOverflow: (count) => reportDropped(exporter.name, causeOfLoss(), count, exporter.unit),
-    async flush(deadline) {
-      isFlushing = true;
-      answeredAt = now();
-      retryAt = 0;
-      sendSoon();
-      const isWorthWaiting = (): boolean =>
-        now() < Math.min(deadline, Math.max(answeredAt, askedUntil) + PATIENCE_MS) &&
-        (askedUntil < deadline || underWay.size > 0);
-      while (!isEmpty() && isWorthWaiting()) await new Promise((resolve) => setTimeout(resolve, FLUSH_POLL_MS));
-      drop([...underWay, ...waiting.splice(0)], causeOfLoss());
-      underWay.clear();
-      isFlushing = false;
+
+    async flush(deadline, isFinal) {
+      flushing = { startedAt: now(), deadline, isFinal };
+      backoffUntil = 0;
+      for (const request of retries) request.retryAt = 0;
+      // There would be no time to find out that one is dead.
+      if (isFinal) exporter.closeIdleConnections?.();
+      while (isWorthWaiting(flushing)) {
+        schedule();
+        await new Promise((resolve) => setTimeout(resolve, FLUSH_POLL_MS));
+      }
+      flushing = undefined;
+      if (!isFinal) return;
+      for (const request of inFlight) drop({ ...request, mayHaveArrived: true });
+      inFlight.clear();
+      for (const request of takeWaiting()) drop(request);
     },
   };
 }

@@ -1,40 +1,40 @@
-import { randomUUID } from 'node:crypto';
-import os from 'node:os';
 import path from 'node:path';
+import type { Attributes } from '@opentelemetry/api';
 import { SDK_INFO } from '@opentelemetry/core';
-import { resourceFromAttributes, type Resource } from '@opentelemetry/resources';
+import { containerDetector } from '@opentelemetry/resource-detector-container';
+import { hostDetector, osDetector, processDetector, serviceInstanceIdDetector } from '@opentelemetry/resources';
 import { nearestNamedPackage, realPath } from '../../../base/files';
 import type { AppLocation } from '../../../base/process-wide';
 
-/** Where the semantic conventions differ from Node. */
-const STANDARD_NAMES: Record<string, string> = {
-  x64: 'amd64',
-  ia32: 'x86',
-  arm: 'arm32',
-  ppc: 'ppc32',
-  win32: 'windows',
-  sunos: 'solaris',
-};
+/** None of these asks a service. The instance id is one for each thread, since each counts its own metrics. */
+const DETECTORS = [serviceInstanceIdDetector, hostDetector, osDetector, processDetector, containerDetector];
+/** Detectors read files through the app's thread pool, which may be full. */
+const DETECTION_TIMEOUT_MS = 1000;
+/** The command line may hold secrets. */
+const COMMAND_LINE = /^process\.command/;
 
-/** It queries no cloud metadata, and leaves out the command line, which may hold secrets. */
-export function describeResource(app: AppLocation, given: Readonly<Record<string, string>>): Resource {
-  return resourceFromAttributes({
+export async function detectAttributes(): Promise<Attributes> {
+  const timeout = new Promise((resolve) => setTimeout(resolve, DETECTION_TIMEOUT_MS));
+  const entries = DETECTORS.flatMap((detector) => Object.entries(detector.detect().attributes ?? {}));
+  const values = await Promise.all(entries.map(([, value]) => Promise.race([value, timeout]).catch(() => undefined)));
+  const found = entries.map(([key], i) => [key, values[i]] as const);
+  return {
+    ...Object.fromEntries(found.filter(([key, value]) => value && !COMMAND_LINE.test(key))),
+    // The detector takes the process's title, which process managers set to the command line.
+    'process.executable.name': path.basename(process.execPath),
+  } as Attributes;
+}
+
+/** `given` is what the user has set, and wins. */
+export function describeResource(app: AppLocation, detected: Attributes, given: Attributes): Attributes {
+  return {
     'service.name': given['service.name'] ?? appName(app) ?? 'unknown_service:node',
-    // Each thread counts its own metrics, so each needs an identity of its own.
-    'service.instance.id': randomUUID(),
     ...SDK_INFO,
     'telemetry.distro.name': 'otel-nocode',
     'telemetry.distro.version': PACKAGE_VERSION,
-    'host.name': os.hostname(),
-    'host.arch': STANDARD_NAMES[process.arch] ?? process.arch,
-    'os.type': STANDARD_NAMES[process.platform] ?? process.platform,
-    'process.pid': process.pid,
-    'process.executable.name': path.basename(process.execPath),
-    'process.executable.path': process.execPath,
-    'process.runtime.name': 'nodejs',
-    'process.runtime.version': process.versions.node,
+    ...detected,
     ...given,
-  });
+  };
 }
 
 function appName({ script, folder }: AppLocation): string | undefined {

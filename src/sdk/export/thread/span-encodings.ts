@@ -1,110 +1,162 @@
+// Spans as text: OTLP's JSON, Zipkin's, and the console's.
 import { inspect } from 'node:util';
-import type { HrTime, SpanContext, TraceState } from '@opentelemetry/api';
-import { toZipkinSpan } from '@opentelemetry/exporter-zipkin/build/esm/transform';
-import { JsonTraceSerializer, ProtobufTraceSerializer } from '@opentelemetry/otlp-transformer';
-import type { Resource } from '@opentelemetry/resources';
-import type { ReadableSpan } from '@opentelemetry/sdk-trace';
-import type { FinishedSpan, SpanLink, SpanTemplate } from '../records';
+import { type Attributes, type HrTime, SpanKind, SpanStatusCode } from '@opentelemetry/api';
+import { type FinishedSpan, readRecords, readSpan, type SpanEvent } from '../records';
 import type { Encodings } from './exporter';
+import { flagsOf, jsonNumber, nanosecondsOf, secondsOf, type SpanRange, validLinks } from './otlp-values';
+import { encodeSpansAsProtobuf } from './span-protobuf';
 
-type Scope = SpanTemplate['scope'];
+const UNSET = { code: SpanStatusCode.UNSET };
 
-const UNSET = { code: 0 };
+const spansIn = ({ batch, from, length }: SpanRange): FinishedSpan[] =>
+  readRecords({ ...batch, count: from + length }, readSpan).slice(from);
 
-function hrTime(milliseconds: number, laterByNanoseconds = 0): HrTime {
-  const seconds = Math.floor(milliseconds / 1000);
-  const nanoseconds = Math.round((milliseconds - seconds * 1000) * 1e6) + laterByNanoseconds;
-  return [seconds + Math.floor(nanoseconds / 1e9), nanoseconds % 1e9];
+const attributesOf = ({ template, attributes }: FinishedSpan): Attributes => ({
+  ...template.attributes,
+  ...attributes,
+});
+
+function otlpValue(value: unknown): object {
+  if (typeof value === 'string') return { stringValue: value };
+  if (typeof value === 'number') return jsonNumber(value);
+  if (typeof value === 'boolean') return { boolValue: value };
+  return Array.isArray(value) ? { arrayValue: { values: value.map(otlpValue) } } : {};
 }
 
-/** The encoders only serialize it. */
-const traceStateOf = (text: string | undefined): TraceState | undefined =>
-  text ? ({ serialize: () => text } as TraceState) : undefined;
+const otlpAttributes = (attributes: Attributes = {}): object[] =>
+  Object.entries(attributes).map(([key, value]) => ({ key, value: otlpValue(value) }));
 
-/** A collector refuses a whole request for one id of the wrong length. */
-const hasWellFormedIds = ({ traceId, spanId }: SpanLink): boolean =>
-  /^[\da-f]{32}$/i.test(traceId) && /^[\da-f]{16}$/i.test(spanId);
+const otlpTime = (time: number, duration?: number): string =>
+  String(BigInt.asUintN(64, BigInt(secondsOf(time)) * 1_000_000_000n + BigInt(nanosecondsOf(time, duration))));
 
-/** Gives the spans of a batch the shape that OpenTelemetry's encoders take. */
-export function toReadableSpans(spans: FinishedSpan[], resource: Resource): ReadableSpan[] {
-  // The protobuf encoder groups spans by the identity of their scope.
-  const byText = new Map<string, Scope>();
-  const byIdentity = new Map<Scope, Scope>();
-  for (const { scope } of new Set(spans.map(({ template }) => template))) {
-    const text = JSON.stringify(scope);
-    if (!byText.has(text)) byText.set(text, scope);
-    byIdentity.set(scope, byText.get(text) as Scope);
-  }
-  return spans.map((span) => toReadableSpan(span, byIdentity.get(span.template.scope) as Scope, resource));
-}
-
-function toReadableSpan(span: FinishedSpan, instrumentationScope: Scope, resource: Resource): ReadableSpan {
-  const { traceId, spanId, parentId, traceFlags, template, extras = {} } = span;
-  const context: SpanContext = { traceId, spanId, traceFlags, traceState: traceStateOf(extras.traceState) };
-  const links = extras.links?.filter(hasWellFormedIds) ?? [];
+function toOtlpSpan(span: FinishedSpan): object {
+  const { extras = {} } = span;
+  const { links, droppedLinksCount } = validLinks(extras);
   return {
+    traceId: span.traceId,
+    spanId: span.spanId,
+    parentSpanId: span.parentId,
+    traceState: extras.traceState || undefined,
     name: span.name,
-    kind: span.kind,
-    spanContext: () => context,
-    parentSpanContext: parentId
-      ? { traceId, spanId: parentId, traceFlags, isRemote: extras.parentIsRemote }
-      : undefined,
-    startTime: hrTime(span.startedAt),
-    // Added in nanoseconds, because a double that counts from the epoch has no digits left for a short call.
-    endTime: hrTime(span.startedAt, Math.round(span.duration * 1e6)),
-    duration: hrTime(span.duration),
+    kind: span.kind + 1,
+    startTimeUnixNano: otlpTime(span.startedAt),
+    endTimeUnixNano: otlpTime(span.startedAt, span.duration),
+    attributes: otlpAttributes(attributesOf(span)),
+    droppedAttributesCount: extras.droppedAttributesCount ?? 0,
+    events: (extras.events ?? []).map(({ name, at, attributes, droppedAttributesCount }) => ({
+      name,
+      timeUnixNano: otlpTime(at),
+      attributes: otlpAttributes(attributes),
+      droppedAttributesCount,
+    })),
+    droppedEventsCount: extras.droppedEventsCount ?? 0,
     status: extras.status ?? UNSET,
-    attributes: span.attributes ? Object.assign({}, template.attributes, span.attributes) : template.attributes,
-    events: extras.events?.map(({ at, ...event }) => ({ ...event, time: hrTime(at) })) ?? [],
-    links: links.map(({ attributes, droppedAttributesCount, traceState, ...ids }) => ({
-      context: { ...ids, traceState: traceStateOf(traceState) },
+    links: links.map(({ traceId, spanId, traceState, attributes, droppedAttributesCount, traceFlags, isRemote }) => ({
+      traceId,
+      spanId,
+      traceState: traceState || undefined,
+      attributes: otlpAttributes(attributes),
+      droppedAttributesCount,
+      flags: flagsOf(traceFlags, isRemote),
+    })),
+    droppedLinksCount,
+    flags: flagsOf(span.traceFlags, span.parentId !== undefined && extras.parentIsRemote),
+  };
+}
+
+function toOtlpRequest(spans: FinishedSpan[], resource: Attributes): object {
+  const byScope = new Map<string, { scope: object; schemaUrl: string | undefined; spans: object[] }>();
+  for (const span of spans) {
+    const { schemaUrl, ...scope } = span.template.scope;
+    const key = JSON.stringify(span.template.scope);
+    const group = byScope.get(key) ?? { scope, schemaUrl, spans: [] };
+    byScope.set(key, group);
+    group.spans.push(toOtlpSpan(span));
+  }
+  return { resourceSpans: [{ resource: { attributes: otlpAttributes(resource) }, scopeSpans: [...byScope.values()] }] };
+}
+
+/** An annotation is only text, so the attributes of an event, such as an exception's stack, go into it as JSON. */
+function toAnnotation({ name, at, attributes = {} }: SpanEvent): object {
+  const value = Object.keys(attributes).length > 0 ? `${JSON.stringify(name)}:${JSON.stringify(attributes)}` : name;
+  return { timestamp: Math.round(at * 1000), value };
+}
+
+function zipkinTags(span: FinishedSpan, resource: Attributes): Record<string, string> {
+  const { extras = {}, template } = span;
+  const { code, message } = extras.status ?? (UNSET as NonNullable<typeof extras.status>);
+  const attributes = attributesOf(span);
+  // Zipkin shows a span as failed if it has this tag, whatever its value.
+  const givenError = String(attributes.error) === 'false' ? undefined : attributes.error;
+  const tags: Attributes = {
+    ...resource,
+    ...attributes,
+    error: code === SpanStatusCode.ERROR ? message || attributes['error.type'] || '' : givenError,
+    'otel.status_code': code === SpanStatusCode.UNSET ? undefined : SpanStatusCode[code],
+    'otel.scope.name': template.scope.name,
+    'otel.scope.version': template.scope.version,
+    'otel.dropped_attributes_count': extras.droppedAttributesCount,
+    'otel.dropped_events_count': extras.droppedEventsCount,
+    'otel.dropped_links_count': extras.droppedLinksCount,
+  };
+  return Object.fromEntries(
+    Object.entries(tags).flatMap(([key, value]) =>
+      value === undefined ? [] : [[key, Array.isArray(value) ? JSON.stringify(value) : String(value)]],
+    ),
+  );
+}
+
+function toZipkinSpan(span: FinishedSpan, resource: Attributes): object {
+  return {
+    traceId: span.traceId,
+    parentId: span.parentId,
+    id: span.spanId,
+    name: span.name,
+    kind: span.kind === SpanKind.INTERNAL ? undefined : SpanKind[span.kind],
+    // Zipkin takes whole microseconds, and reads a duration of 0 as none.
+    timestamp: Math.round(span.startedAt * 1000),
+    duration: Math.max(Math.round(span.duration * 1000), 1),
+    localEndpoint: { serviceName: String(resource['service.name']) },
+    tags: zipkinTags(span, resource),
+    annotations: span.extras?.events?.map(toAnnotation),
+  };
+}
+
+const hrTime = (time: number): HrTime => [secondsOf(time), nanosecondsOf(time)];
+
+/** The fields that OpenTelemetry's own console exporter prints. */
+function toConsoleText(span: FinishedSpan, resource: Attributes): string {
+  const { traceId, parentId, traceFlags, extras = {} } = span;
+  const fields = {
+    resource: { attributes: resource },
+    instrumentationScope: span.template.scope,
+    traceId,
+    parentSpanContext: parentId && { traceId, spanId: parentId, traceFlags, isRemote: extras.parentIsRemote },
+    traceState: extras.traceState,
+    name: span.name,
+    id: span.spanId,
+    kind: span.kind,
+    timestamp: span.startedAt * 1000,
+    duration: Math.round(span.duration * 1e6) / 1000,
+    attributes: attributesOf(span),
+    status: extras.status ?? UNSET,
+    events: (extras.events ?? []).map(({ at, ...event }) => ({ ...event, time: hrTime(at) })),
+    links: validLinks(extras).links.map(({ attributes, droppedAttributesCount, ...context }) => ({
+      context,
       attributes,
       droppedAttributesCount,
     })),
-    ended: true,
-    resource,
-    instrumentationScope,
-    droppedAttributesCount: extras.droppedAttributesCount ?? 0,
-    droppedEventsCount: extras.droppedEventsCount ?? 0,
-    droppedLinksCount: (extras.droppedLinksCount ?? 0) + (extras.links?.length ?? 0) - links.length,
   };
+  return inspect(fields, { depth: 4, maxArrayLength: null, maxStringLength: null });
 }
 
-const microseconds = ([seconds, nanoseconds]: [number, number]): number => seconds * 1e6 + nanoseconds / 1e3;
-
-function forZipkin(span: ReadableSpan): object {
-  const serviceName = String(span.resource.attributes['service.name']);
-  const zipkinSpan = toZipkinSpan(span, serviceName, 'otel.status_code', 'error');
-  // Zipkin takes whole microseconds, and reads a duration of 0 as none.
-  return { ...zipkinSpan, timestamp: Math.round(zipkinSpan.timestamp), duration: Math.max(zipkinSpan.duration, 1) };
-}
-
-/** The fields that OpenTelemetry's own console exporter prints. */
-function forConsole(span: ReadableSpan): object {
-  const { traceId, spanId, traceState } = span.spanContext();
+export function spanEncodings(resource: Attributes): Encodings<SpanRange> {
   return {
-    resource: { attributes: span.resource.attributes },
-    instrumentationScope: span.instrumentationScope,
-    traceId,
-    parentSpanContext: span.parentSpanContext,
-    traceState: traceState?.serialize(),
-    name: span.name,
-    id: spanId,
-    kind: span.kind,
-    timestamp: microseconds(span.startTime),
-    duration: microseconds(span.duration),
-    attributes: span.attributes,
-    status: span.status,
-    events: span.events,
-    links: span.links,
+    unit: 'span',
+    grpcMethod: '/opentelemetry.proto.collector.trace.v1.TraceService/Export',
+    protobuf: (range) => encodeSpansAsProtobuf(range, resource),
+    json: (range) => Buffer.from(JSON.stringify(toOtlpRequest(spansIn(range), resource))),
+    zipkin: (range) => Buffer.from(JSON.stringify(spansIn(range).map((span) => toZipkinSpan(span, resource)))),
+    console: (range) => spansIn(range).map((span) => toConsoleText(span, resource)),
   };
 }
-
-export const SPAN_ENCODINGS: Encodings<ReadableSpan> = {
-  unit: 'span',
-  grpcMethod: '/opentelemetry.proto.collector.trace.v1.TraceService/Export',
-  protobuf: ProtobufTraceSerializer,
-  json: JsonTraceSerializer,
-  zipkin: { serializeRequest: (spans) => Buffer.from(JSON.stringify(spans.map(forZipkin))) },
-  describe: (span) => inspect(forConsole(span), { depth: 4, maxArrayLength: null, maxStringLength: null }),
-};

@@ -1,27 +1,31 @@
-import type { Resource } from '@opentelemetry/resources';
-import type { ReadableSpan } from '@opentelemetry/sdk-trace';
-import { releaseBatch, takeBatch, takeDroppedCount, type Batch, type SharedBatchBuffer } from '../batch-buffer';
-import { readRecords, readSpan } from '../records';
+import type { Attributes } from '@opentelemetry/api';
+import {
+  type Batch,
+  isNearlyFull,
+  releaseBatch,
+  type SharedBatchBuffer,
+  takeBatch,
+  takeDroppedCount,
+} from '../batch-buffer';
 import type { TraceSettings } from '../settings';
-import { openExporter, type Pipeline } from './pipeline';
-import { openQueue } from './queue';
-import { toReadableSpans, SPAN_ENCODINGS } from './span-encodings';
+import { spanRange } from './otlp-values';
+import { createExporter, type Pipeline } from './pipeline';
+import { createQueue } from './queue';
+import { spanEncodings } from './span-encodings';
 
 /** The buffer is polled, so a delay of 0 must not spin. */
 const MIN_DELAY_MS = 10;
 
-export function startTraces(settings: TraceSettings, buffer: SharedBatchBuffer, resource: Resource): Pipeline {
-  const queues = settings.exporters.map((exporter) =>
-    openQueue(openExporter(exporter, SPAN_ENCODINGS), settings.queueSize),
-  );
+export function startTraces(settings: TraceSettings, buffer: SharedBatchBuffer, resource: Attributes): Pipeline {
+  const limits = { maxItems: settings.queueSize, isNearlyFull: () => isNearlyFull(buffer) };
+  const queues = settings.exporters.map((each) => createQueue(createExporter(each, spanEncodings(resource)), limits));
 
   function accept(batch: Batch): void {
-    const read = (): ReadableSpan[] => toReadableSpans(readRecords(batch, readSpan), resource);
     let holders = queues.length;
     const release = (): void => {
       if (--holders === 0) releaseBatch(buffer, batch);
     };
-    for (const queue of queues) queue.add({ count: batch.count, read, release });
+    for (const queue of queues) queue.add(spanRange(batch), release);
   }
 
   function drainBuffer(): void {
@@ -34,9 +38,9 @@ export function startTraces(settings: TraceSettings, buffer: SharedBatchBuffer, 
   setInterval(drainBuffer, Math.max(settings.delay, MIN_DELAY_MS));
   return {
     accept,
-    async flush(deadline) {
+    async flush(deadline, isFinal) {
       drainBuffer();
-      await Promise.all(queues.map((queue) => queue.flush(deadline)));
+      await Promise.all(queues.map((queue) => queue.flush(deadline, isFinal)));
     },
   };
 }
