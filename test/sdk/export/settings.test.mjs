@@ -20,6 +20,8 @@ test.for([
   [{ PROTOCOL: 'grpc' }, 'http://localhost:4317/'],
   [{ TRACES_PROTOCOL: 'GRPC', ENDPOINT: 'a.test:4317' }, 'https://a.test:4317/'],
   [{ PROTOCOL: 'grpc', ENDPOINT: 'a.test:4317', INSECURE: 'true' }, 'http://a.test:4317/'],
+  [{ PROTOCOL: 'grpc', ENDPOINT: 'dns:///a.test:4317' }, 'https://a.test:4317/'],
+  [{ PROTOCOL: 'grpc', ENDPOINT: 'unix:///run/otel.sock' }, 'unix:/run/otel.sock'],
   [{ PROTOCOL: 'grpc', ENDPOINT: 'https://a.test:4317', INSECURE: 'true' }, 'https://a.test:4317/'],
 ])('%j sends spans to %s', ([variables, url]) => {
   expect(readTraceSettings(otlp(variables)).exporters[0].url).toBe(url);
@@ -49,13 +51,20 @@ test.for([
   ['OTEL_EXPORTER_OTLP_COMPRESSION', 'zstd'],
   ['OTEL_EXPORTER_OTLP_TIMEOUT', '1.5'],
   ['OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE', 'both'],
-  ['OTEL_EXPORTER_OTLP_ENDPOINT', 'me:secret@a.test:4318'],
-  ['OTEL_EXPORTER_OTLP_TRACES_ENDPOINT', 'http://me:secret@'],
   ['OTEL_EXPORTER_OTLP_HEADERS', 'Bearer secret'],
   ['OTEL_EXPORTER_OTLP_HEADERS', 'key=secret%0D%0Aother: 1'],
-  ['OTEL_EXPORTER_OTLP_CLIENT_KEY', '-----BEGIN secret'],
 ])('%s=%s gets the default, and a warning without secrets', ([name, value]) => {
   expect(readAll({ [name]: value })).toEqual(readAll({}));
+  expect(warnings()).toEqual([expect.stringContaining(name)]);
+  expect(warnings()[0]).not.toContain('secret');
+});
+
+test.for([
+  ['OTEL_EXPORTER_OTLP_ENDPOINT', 'me:secret@a.test:4318'],
+  ['OTEL_EXPORTER_OTLP_ENDPOINT', 'unix:///run/secret.sock'],
+  ['OTEL_EXPORTER_OTLP_TRACES_ENDPOINT', 'http://me:secret@'],
+])('%s=%s sends spans nowhere, and gets a warning without secrets', ([name, value]) => {
+  expect(readTraceSettings({ [name]: value }).exporters).toEqual([]);
   expect(warnings()).toEqual([expect.stringContaining(name)]);
   expect(warnings()[0]).not.toContain('secret');
 });

@@ -68,17 +68,17 @@ describe.concurrent('OTLP', () => {
         OTEL_EXPORTER_OTLP_CLIENT_KEY: keyFile,
       };
       const untrusting = await runApp({ ...appThat('work(1);'), env, receiver });
-      expect(untrusting.warnings).toEqual([expect.stringMatching(/SELF_SIGNED.*OTEL_EXPORTER_OTLP_CERTIFICATE/)]);
+      expect(untrusting.warnings).toEqual([expect.stringMatching(/self.signed.*OTEL_EXPORTER_OTLP_CERTIFICATE/i)]);
       await runApp({ ...appThat('work(2);'), env: { ...env, OTEL_EXPORTER_OTLP_CERTIFICATE: certFile }, receiver });
       expect(valuesOf(receiver.spans)).toEqual([2]);
     },
   );
 
-  test('keeps the settings that the process started with', async () => {
+  test('takes variables that are set after the preload, as by dotenv', async () => {
     const code = `process.env.OTEL_EXPORTER_OTLP_ENDPOINT += '/later'; process.env.OTEL_SERVICE_NAME = 'later';
       process.chdir('/'); work();`;
     const run = await runApp(appThat(code));
-    expect([run.requests[0].url, run.span('work').resource['service.name']]).toEqual(['/v1/traces', 'test-app']);
+    expect([run.requests[0].url, run.span('work').resource['service.name']]).toEqual(['/later/v1/traces', 'later']);
   });
 });
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
 import { runApp } from '../../../support/app.mjs';
+import { readSpans } from '../../../support/otlp.mjs';
 import { appThat, droppedCount, WAIT_OPTIONS, startApp, KEEP_ALIVE, valuesOf } from '../apps.mjs';
 import { startHttpReceiver } from '../receivers.mjs';
 
@@ -9,10 +10,12 @@ const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 const sorted = (spans) => valuesOf(spans).sort((a, b) => a - b);
 
 describe.concurrent('a healthy collector', () => {
-  test('gets each span of a burst once, though it is longer than the queue', async () => {
-    const run = await runApp({ ...appThat(`${calls(110_000)} process.exit();`) });
+  test('gets each span of a burst once, though it is longer than the queue', async (context) => {
+    // Decoding as they come would make this process the slow collector.
+    const receiver = await startHttpReceiver(context, () => ({ status: 202 }));
+    const run = await runApp({ ...appThat(`${calls(110_000)} process.exit();`), receiver });
     expect(run.warnings).toEqual([]);
-    expect(sorted(run.spans).join()).toBe(upTo(110_000).join());
+    expect(sorted(run.requests.flatMap(({ body }) => readSpans(body))).join()).toBe(upTo(110_000).join());
   });
 
   test('gets spans while the app is stuck in synchronous code', async (context) => {
@@ -41,7 +44,8 @@ describe.concurrent('a healthy collector', () => {
 
   test('that drops an idle connection costs no warning', async (context) => {
     const receiver = await startHttpReceiver(context, (_, number) => (number === 2 ? 'reset' : {}));
-    const run = await runApp({ ...appThat(calls(2)), receiver, env: { OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '1' } });
+    const code = `work(0); require('otel-nocode').flush().then(() => work(1)).then(require('otel-nocode').flush);`;
+    const run = await runApp({ ...appThat(code), receiver });
     expect([sorted(run.spans), run.warnings]).toEqual([[0, 1], []]);
   });
 });
