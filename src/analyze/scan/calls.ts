@@ -1,10 +1,9 @@
 // What a call gives, and the functions that are written inside it.
 import type { AnyNode, CallExpression, Function as FunctionNode } from 'acorn';
 import { markCompiledClass } from './classes';
-import { scanExpression, scanReference, unknownValue } from './expressions';
+import { scanInPlace } from './functions';
 import { scanKnownCall } from './known-calls';
-import { requiredBy, resolve } from './references';
-import { scanInPlace } from './statements';
+import { requiredBy, resolve, scanReference, unknownValue } from './references';
 import { type Scope, type StaticValue, isFunctionNode, keyOf, makeScope } from './static-values';
 
 /** The function that `node` calls on the spot, directly or by `.call`. */
@@ -21,12 +20,17 @@ const looksLikeClass = ({ members, node, ownName = '' }: StaticValue): boolean =
   members.has('prototype') || (node.type === 'FunctionDeclaration' && /^[A-Z][a-z]/.test(ownName));
 
 function scanImmediate(node: CallExpression, fn: FunctionNode & AnyNode, scope: Scope): StaticValue[] {
-  const inner = makeScope(fn.type === 'ArrowFunctionExpression' ? scope.self : undefined, scope.module, scope);
+  const inner = makeScope(
+    scope.scan,
+    fn.type === 'ArrowFunctionExpression' ? scope.self : undefined,
+    scope.module,
+    scope,
+  );
   const args = node.arguments.slice(node.callee === fn ? 0 : 1);
   scanInPlace(
     fn,
     inner,
-    args.map((arg) => scanExpression(arg, scope)),
+    args.map((arg) => scope.scan.expression(arg, scope)),
   );
   if (fn.async || fn.generator) return [unknownValue(node)];
   for (const value of inner.returned) if (looksLikeClass(value)) markCompiledClass(value);
@@ -40,7 +44,7 @@ function scanOneCall(node: CallExpression, scope: Scope): StaticValue[] {
   const known = scanKnownCall(node, scope);
   if (known) return known;
 
-  const inputs = node.arguments.flatMap((arg) => scanExpression(arg, scope));
+  const inputs = node.arguments.flatMap((arg) => scope.scan.expression(arg, scope));
   for (const input of inputs) if (input.kind !== 'unknown') input.isOpen = true;
   const isMadeFromFunction = [...inputs, ...resolve(node.callee, scope)].some(
     (input) => input.kind === 'function' || input.isMadeFromFunction,

@@ -1,6 +1,5 @@
 import type { AnyNode, Class } from 'acorn';
-import { scanExpression, scanMethod } from './expressions';
-import { scanStatement } from './statements';
+import { scanMethod } from './functions';
 import {
   type Scope,
   type StaticValue,
@@ -45,7 +44,10 @@ export function scanClass(node: Class & AnyNode, scope: Scope): StaticValue {
     if (member.type === 'PropertyDefinition') {
       // A field that only refers to a function of the file would have all its calls traced under the class's name.
       const values = member.value
-        ? scanExpression(member.value, { ...makeScope(undefined), explicitOnlyNames: scope.explicitOnlyNames })
+        ? scope.scan.expression(member.value, {
+            ...makeScope(scope.scan, undefined),
+            explicitOnlyNames: scope.explicitOnlyNames,
+          })
         : [];
       markFields(values, member);
       addTo(type.members, key, values);
@@ -59,8 +61,8 @@ export function scanClass(node: Class & AnyNode, scope: Scope): StaticValue {
   }
   // Compilers turn static fields into these.
   for (const block of node.body.body.filter((member) => member.type === 'StaticBlock')) {
-    const inner = makeScope(type, scope.module, scope);
-    for (const statement of block.body) scanStatement(statement, inner, false);
+    const inner = makeScope(scope.scan, type, scope.module, scope);
+    for (const statement of block.body) scope.scan.statement(statement, inner, false);
   }
   return type;
 }

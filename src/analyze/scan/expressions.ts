@@ -1,66 +1,10 @@
-import type {
-  AnyNode,
-  AssignmentExpression,
-  Expression,
-  Function as FunctionNode,
-  MethodDefinition,
-  ObjectExpression,
-  Property,
-} from 'acorn';
-import { directivesOf } from '../walk';
+import type { AnyNode, AssignmentExpression, Expression, ObjectExpression } from 'acorn';
 import { bind } from './assignments';
 import { scanCall } from './calls';
 import { scanClass } from './classes';
-import { pathOf, requiredBy, resolve } from './references';
-import { scanFunctionBody } from './statements';
-import {
-  type Binding,
-  type Scope,
-  type StaticValue,
-  addMembers,
-  keyOf,
-  makeScope,
-  makeValue,
-  roleOf,
-} from './static-values';
-
-export function scanFunction(node: FunctionNode & AnyNode, outer: Scope): StaticValue {
-  const value = makeValue('function', node);
-  value.ownName = node.id?.name;
-  value.isShared = outer.module === undefined;
-  let scope: Scope | undefined;
-  if (!directivesOf(node).includes('use asm'))
-    value.inner = () => (scope ??= scanFunctionBody(node, makeScope(makeValue('object', node))));
-  return value;
-}
-
-/** Whether `fn` is like `() => require('./cart').total`, which is how a module exports a function lazily. */
-function passesOn({ body }: FunctionNode): boolean {
-  const [only, ...others] = body.type === 'BlockStatement' ? body.body : [];
-  let root: AnyNode | null | undefined =
-    only?.type === 'ReturnStatement' && others.length === 0 ? only.argument : undefined;
-  while (root?.type === 'MemberExpression') root = root.object;
-  return root?.type === 'Identifier' || requiredBy(root ?? undefined) !== undefined;
-}
-
-/** A method, an accessor or a constructor of `owner`. */
-export function scanMethod(member: MethodDefinition | Property, owner: AnyNode, scope: Scope): StaticValue {
-  const node = member.value as FunctionNode & AnyNode;
-  const value = Object.assign(scanFunction(node, scope), { at: member.key.start, role: roleOf(member, owner) });
-  value.passesOn = value.role === 'getter' && (member.type === 'Property' || member.static) && passesOn(node);
-  return value;
-}
-
-export const unknownValue = (node: AnyNode, isShorthand?: boolean): StaticValue =>
-  makeValue('unknown', node, { type: 'expression', isShorthand });
-
-/** What a reference leads to. Where that is no value of this file, the reference itself is the place to wrap it. */
-export function scanReference(node: AnyNode, scope: Scope, isShorthand?: boolean): StaticValue[] {
-  const values = resolve(node, scope);
-  const link = values.find((value) => value.link && !value.binding)?.link;
-  if (values.length > 0 && !link) return values;
-  return node.type === 'Identifier' && node.name === 'undefined' ? [] : [{ ...unknownValue(node, isShorthand), link }];
-}
+import { scanFunction, scanMethod } from './functions';
+import { pathOf, resolve, scanReference, unknownValue } from './references';
+import { type Binding, type Scope, type StaticValue, addMembers, keyOf, makeValue } from './static-values';
 
 function scanObject(node: ObjectExpression, scope: Scope, holder: Expression): StaticValue {
   const object = makeValue('object', node);

@@ -1,9 +1,8 @@
 // A few built-ins, and the helpers that compilers put out, whose effect the source shows.
 import type { AnyNode, CallExpression } from 'acorn';
 import { markCompiledClass } from './classes';
-import { scanExpression } from './expressions';
+import { scanInPlace } from './functions';
 import { calleeOf, requiredBy, resolve } from './references';
-import { scanInPlace } from './statements';
 import {
   type Scope,
   type StaticValue,
@@ -45,11 +44,12 @@ function defineMember(holders: StaticValue[], key: AnyNode | undefined, add: (ke
   return holders;
 }
 
-const first = ([target]: AnyNode[], scope: Scope): StaticValue[] => (target ? scanExpression(target, scope) : []);
+const first = ([target]: AnyNode[], scope: Scope): StaticValue[] =>
+  target ? scope.scan.expression(target, scope) : [];
 
 const assign: KnownCall = (args, scope) => {
   const targets = first(args, scope);
-  for (const source of args.slice(1).flatMap((arg) => scanExpression(arg, scope))) {
+  for (const source of args.slice(1).flatMap((arg) => scope.scan.expression(arg, scope))) {
     for (const target of targets) addMembers(target, source);
   }
   return targets;
@@ -60,7 +60,7 @@ function addDescribed(holders: StaticValue[], key: string, descriptor: AnyNode |
   const [getter, value] = [fields.get('get'), fields.get('value')];
   if (getter) addGetter(holders, key, getter, scope);
   if (!descriptor || !value || value.type === 'Literal') return;
-  const values = scanExpression(descriptor, scope).flatMap(({ members }) => members.get('value') ?? []);
+  const values = scope.scan.expression(descriptor, scope).flatMap(({ members }) => members.get('value') ?? []);
   for (const holder of holders) addTo(holder.members, key, values);
 }
 
@@ -111,7 +111,7 @@ const exportStar: KnownCall = (args, scope) => {
 /** esbuild wraps a module that loads lazily in a function: `__esm({ 'cart.js'() {} })`. */
 const lazyModule: KnownCall = ([given], scope) => {
   const fn = propertiesOf(given)[0]?.[1] ?? given;
-  if (isFunctionNode(fn)) scanInPlace(fn, makeScope(undefined, undefined, scope), []);
+  if (isFunctionNode(fn)) scanInPlace(fn, makeScope(scope.scan, undefined, undefined, scope), []);
   return [];
 };
 

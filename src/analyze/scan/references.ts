@@ -61,3 +61,14 @@ export function resolve(node: AnyNode, scope: Scope): StaticValue[] {
     resolveRoot(root, scope),
   );
 }
+
+export const unknownValue = (node: AnyNode, isShorthand?: boolean): StaticValue =>
+  makeValue('unknown', node, { type: 'expression', isShorthand });
+
+/** What a reference leads to. Where that is no value of this file, the reference itself is the place to wrap it. */
+export function scanReference(node: AnyNode, scope: Scope, isShorthand?: boolean): StaticValue[] {
+  const values = resolve(node, scope);
+  const link = values.find((value) => value.link && !value.binding)?.link;
+  if (values.length > 0 && !link) return values;
+  return node.type === 'Identifier' && node.name === 'undefined' ? [] : [{ ...unknownValue(node, isShorthand), link }];
+}

@@ -1,15 +1,27 @@
 import type {
   AnyNode,
+  ExportDefaultDeclaration,
+  ExportNamedDeclaration,
   Function as FunctionNode,
+  ModuleDeclaration,
   SwitchStatement,
   VariableDeclaration,
   VariableDeclarator,
 } from 'acorn';
 import { scanClass } from './classes';
-import { scanExpression, scanFunction } from './expressions';
-import { scanModuleDeclaration } from './module-declarations';
-import { membersNamed } from './references';
-import { type Body, type Scope, type StaticValue, addTo, keyOf, makeValue } from './static-values';
+import { scanExpression } from './expressions';
+import { scanFunction } from './functions';
+import { linkTo, membersNamed } from './references';
+import {
+  type Body,
+  type ModuleFacts,
+  type Scanner,
+  type Scope,
+  type StaticValue,
+  addTo,
+  keyOf,
+  makeValue,
+} from './static-values';
 
 function declare(scope: Scope, name: string, values: readonly StaticValue[], inBlock: boolean): void {
   if (!inBlock) scope.inBlocks.delete(name);
@@ -35,7 +47,7 @@ function scanDeclarator({ id, init }: VariableDeclarator, scope: Scope): Array<r
 }
 
 /** Gives the names that it declares. */
-export function scanVariables(node: VariableDeclaration, scope: Scope, inBlock: boolean): string[] {
+function scanVariables(node: VariableDeclaration, scope: Scope, inBlock: boolean): string[] {
   return node.declarations.flatMap((declarator) => {
     const { id } = declarator;
     const isHidden = inBlock && node.kind !== 'var';
@@ -43,6 +55,56 @@ export function scanVariables(node: VariableDeclaration, scope: Scope, inBlock: 
     if (id.type === 'Identifier') declare(scope, id.name, [], isHidden);
     return scanDeclarator(declarator, scope).map(([name, values]) => (declare(scope, name, values, isHidden), name));
   });
+}
+
+function exportVariable(local: string, exported: string, scope: Scope, { exports, deferred }: ModuleFacts): void {
+  deferred.push(() => addTo(exports.members, exported, scope.variables.get(local) ?? []));
+}
+
+function scanNamed(node: ExportNamedDeclaration, scope: Scope, module: ModuleFacts): void {
+  const { declaration, source } = node;
+  if (declaration?.type === 'VariableDeclaration') {
+    for (const name of scanVariables(declaration, scope, false)) exportVariable(name, name, scope, module);
+  } else if (declaration) {
+    scanStatement(declaration, scope, false);
+    exportVariable(declaration.id.name, declaration.id.name, scope, module);
+  }
+  for (const specifier of node.specifiers) {
+    const [local, exported] = [specifier.local, specifier.exported].map((name) => keyOf(name, false)) as [
+      string,
+      string,
+    ];
+    if (source) addTo(module.exports.members, exported, [linkTo(specifier, String(source.value), local)]);
+    else exportVariable(local, exported, scope, module);
+  }
+}
+
+function scanDefault({ declaration }: ExportDefaultDeclaration, scope: Scope, module: ModuleFacts): void {
+  if (declaration.type !== 'FunctionDeclaration' && declaration.type !== 'ClassDeclaration') {
+    return addTo(module.exports.members, 'default', scanExpression(declaration, scope));
+  }
+  scanStatement(declaration, scope, false);
+  exportVariable(declaration.id?.name ?? 'default', 'default', scope, module);
+}
+
+function scanModuleDeclaration(node: ModuleDeclaration, scope: Scope): void {
+  const { module } = scope;
+  if (!module) return;
+  if (node.type === 'ExportNamedDeclaration') return scanNamed(node, scope, module);
+  if (node.type === 'ExportDefaultDeclaration') return scanDefault(node, scope, module);
+
+  const from = String(node.source.value);
+  if (node.type === 'ExportAllDeclaration') {
+    const name = keyOf(node.exported ?? undefined, false);
+    if (name === undefined) (module.exports.stars ??= []).push(from);
+    else addTo(module.exports.members, name, [linkTo(node, from)]);
+    return;
+  }
+  for (const specifier of node.specifiers) {
+    const imported = specifier.type === 'ImportSpecifier' ? keyOf(specifier.imported, false) : undefined;
+    const link = linkTo(specifier, from, specifier.type === 'ImportDefaultSpecifier' ? 'default' : imported);
+    scope.variables.set(specifier.local.name, [link]);
+  }
 }
 
 function partsOf(node: AnyNode): Array<AnyNode | null | undefined> {
@@ -63,7 +125,7 @@ function partsOf(node: AnyNode): Array<AnyNode | null | undefined> {
   }
 }
 
-export function scanStatement(node: AnyNode, scope: Scope, inBlock: boolean): void {
+function scanStatement(node: AnyNode, scope: Scope, inBlock: boolean): void {
   switch (node.type) {
     case 'ExpressionStatement':
       return void scanExpression(node.expression, scope);
@@ -101,17 +163,14 @@ export function scanBody(body: Body | SwitchStatement, scope: Scope, inBlock: bo
   for (const statement of statements) if (!isImport(statement)) scanStatement(statement, scope, inBlock);
 }
 
-export function scanFunctionBody({ body }: FunctionNode, scope: Scope): Scope {
+function scanFunctionBody({ body }: FunctionNode, scope: Scope): Scope {
   if (body.type === 'BlockStatement') scanBody(body, scope, false);
   else scope.returned.push(...scanExpression(body, scope));
   return scope;
 }
 
-/** Scans a function that runs as a part of the code around it. Rules can name its variables as those of that code. */
-export function scanInPlace(fn: FunctionNode, scope: Scope, args: readonly StaticValue[][]): void {
-  fn.params.forEach(
-    (param, index) => param.type === 'Identifier' && addTo(scope.variables, param.name, args[index] ?? []),
-  );
-  scanFunctionBody(fn, scope);
-  for (const variable of scope.variables) scope.explicitOnlyNames.push(variable);
-}
+export const SCANNER: Scanner = {
+  expression: scanExpression,
+  statement: scanStatement,
+  functionBody: scanFunctionBody,
+};

@@ -52,7 +52,15 @@ export interface StaticValue {
   inner?: () => Scope;
 }
 
+/** Statements, expressions and functions nest in each other, so their parts call back through this. */
+export interface Scanner {
+  expression(node: AnyNode, scope: Scope): StaticValue[];
+  statement(node: AnyNode, scope: Scope, inBlock: boolean): void;
+  functionBody(fn: FunctionNode, scope: Scope): Scope;
+}
+
 export interface Scope {
+  readonly scan: Scanner;
   readonly variables: Map<string, StaticValue[]>;
   /** Variables that are declared inside a block. Wildcards leave them alone. */
   readonly inBlocks: Set<string>;
@@ -93,14 +101,15 @@ export function roleOf(member: AnyNode, owner: AnyNode | undefined): FunctionRol
 export const isFunctionNode = (node: AnyNode | undefined): node is FunctionNode & AnyNode =>
   node?.type === 'FunctionExpression' || node?.type === 'ArrowFunctionExpression';
 
-/** `start` is where the field begins. An arrow function from before it may stand where reading `this` throws. */
+/** `start` is where the field begins. An arrow function from before it may be written where reading `this` throws. */
 export function markFields(values: readonly StaticValue[], { start }: AnyNode): void {
   for (const value of values)
     if (value.node.type === 'ArrowFunctionExpression' && value.node.start > start) value.role = 'field';
 }
 
-export function makeScope(self: StaticValue | undefined, module?: ModuleFacts, outer?: Scope): Scope {
+export function makeScope(scan: Scanner, self: StaticValue | undefined, module?: ModuleFacts, outer?: Scope): Scope {
   return {
+    scan,
     variables: new Map(),
     inBlocks: new Set(),
     explicitOnlyNames: outer?.explicitOnlyNames ?? [],
