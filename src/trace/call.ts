@@ -5,6 +5,7 @@ import { ownWork } from '../base/own-work';
 import type { Attribute } from '../config/types';
 import type { CallScope } from '../values/readers';
 import { DeferredSpan, nearestLive } from './deferred-span';
+import { redactAll } from './failure';
 import { recordOutcome, resolveStatus } from './outcome';
 import { type Plan, reportFault } from './plan';
 import { CALL_KEY } from './telemetry';
@@ -27,6 +28,12 @@ function readInto(
     if (value !== undefined) (known ??= {})[key] = value;
   }
   return known;
+}
+
+/** A span keeps the object that it gets, so it gets a copy of those that a meter needs too, cut to its own limit. */
+function forSpan(attributes: Attributes, { meter, redactor }: Plan): Attributes {
+  if (meter === undefined) return attributes;
+  return redactor.forMetrics ? redactAll(attributes, redactor) : { ...attributes };
 }
 
 // Asking a deferred span for its ids would make it real.
@@ -89,7 +96,7 @@ export class Call implements CallScope {
       const parentSpan = trace.getSpan(parent);
       if (rule.currentSpan) {
         this.span = parentSpan;
-        if (attributes !== undefined) parentSpan?.setAttributes(attributes);
+        if (attributes !== undefined) parentSpan?.setAttributes(forSpan(attributes, plan));
       } else if ((!rule.requireParent || isValidParent(parentSpan)) && (plan.rateLimiter?.() ?? true)) {
         this.startSpan(parent, parentSpan);
       }
@@ -113,8 +120,7 @@ export class Call implements CallScope {
       this.root = outer.root;
     }
     const name = this.name || plan.name;
-    // The span keeps the object that it gets, and the meter still needs ours.
-    const attributes = plan.meter === undefined ? this.attributes : { ...this.attributes };
+    const attributes = this.attributes && forSpan(this.attributes, plan);
     if (rule.minDurationMs > 0) {
       this.span = new DeferredSpan(plan, name, attributes, parent, parentSpan, linked, this.startedAt);
     } else {
@@ -167,7 +173,7 @@ export class Call implements CallScope {
     const late = readInto(undefined, plan.endAttributes, this);
     const outcome = resolveStatus(plan, this, threw);
     const seconds = plan.meter === undefined ? 0 : (monotonicTime() - this.startedAt) / 1000;
-    if (late !== undefined) recording?.setAttributes(late);
+    if (late !== undefined) recording?.setAttributes(forSpan(late, plan));
     if (recording && this.context && outcome) recordOutcome(recording, outcome, plan.redactor);
     plan.meter?.(this, { ...this.attributes, ...late }, seconds, outcome?.errorType);
   }

@@ -1,12 +1,11 @@
 import type { Attributes } from '@opentelemetry/api';
 import type { Instrument, Metrics } from '../config/types';
+import { DIMENSION_LENGTH } from '../values/limits';
 import type { CallScope } from '../values/readers';
 import type { Telemetry } from './telemetry';
 
 /** Records one finished call. `attributes` are those that the rule read from it. */
 export type Meter = (scope: CallScope, attributes: Attributes, seconds: number, errorType: string | undefined) => void;
-
-const DIMENSION_LENGTH = 256;
 
 const DURATION: Instrument = {
   name: 'nocode.function.duration',

@@ -48,7 +48,7 @@ export function resolveStatus({ rule, redactor }: Plan, scope: CallScope, threw:
   for (const entry of rule.status) outcome ??= apply(entry, scope, threw, rule.spanKind);
   if (outcome !== undefined && outcome.code !== SpanStatusCode.ERROR) return outcome;
   if (!threw) return outcome && { errorType: UNKNOWN_TYPE, ...outcome };
-  const errorType = String(redactor.attribute('error.type', errorTypeOf(scope.error)));
+  const errorType = String((redactor.forMetrics ?? redactor).attribute('error.type', errorTypeOf(scope.error)));
   return { ...outcome, code: SpanStatusCode.ERROR, errorType, thrown: { value: scope.error } };
 }
 

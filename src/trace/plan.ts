@@ -64,7 +64,7 @@ export function makePlan(
 ): Plan {
   const { telemetry, config } = session;
   const { redactor } = config;
-  const redacted = (attributes: Attributes): Attributes => redactAll(attributes, redactor);
+  const redacted = (attributes: Attributes, by = redactor): Attributes => redactAll(attributes, by);
   const identity = { 'code.function.name': name.replace('.prototype.', '.') };
   const endAttributes = rule.attributes.filter(({ atEnd }) => atEnd);
   const leavesOldTraces = rule.methodName.includes('**');
@@ -90,7 +90,12 @@ export function makePlan(
     hasReturnedPromise: false,
     rateLimiter: rule.maxPerSecond === undefined ? undefined : rateLimit(rule.maxPerSecond, 1000).take,
     meter:
-      rule.metrics && makeMeter(rule.metrics, redacted({ ...identity, 'nocode.module': location.module }), telemetry),
+      rule.metrics &&
+      makeMeter(
+        rule.metrics,
+        redacted({ ...identity, 'nocode.module': location.module }, redactor.forMetrics),
+        telemetry,
+      ),
     reportFault(error) {
       if (faulted.has(rule)) return;
       faulted.add(rule);

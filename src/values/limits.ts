@@ -1,5 +1,8 @@
 export const DEFAULT_LENGTH_LIMIT = 12_000;
 
+/** Where the dimensions of a metric are cut. */
+export const DIMENSION_LENGTH = 256;
+
 /** The most items in an array attribute, and the most attributes taken from one object. */
 export const MAX_ITEMS = 128;
 

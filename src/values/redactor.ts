@@ -1,5 +1,5 @@
 import type { AttributeValue } from '@opentelemetry/api';
-import { DEFAULT_LENGTH_LIMIT, MAX_ITEMS, truncate } from './limits';
+import { DEFAULT_LENGTH_LIMIT, DIMENSION_LENGTH, MAX_ITEMS, truncate } from './limits';
 import { createPatternRedactor } from './pattern-redactor';
 import { createRedactedNames, type KeyPattern, type RedactedNames } from './redacted-names';
 import { REDACTED, redactQuery, redactUrl, removeUserInfo } from './secrets';
@@ -12,6 +12,8 @@ export interface Redactor {
   /** The length at which strings are truncated. */
   readonly limit: number;
   readonly names: RedactedNames;
+  /** The same with a limit that fits a dimension, if this one's is lower: that would merge a metric's series. */
+  readonly forMetrics?: Redactor | undefined;
   /** Redacts `redact.patterns` in `text`, then truncates it to the length limit, or to `limit` if that is lower. */
   text(text: string, limit?: number): string;
   /** Like `text`, but with the default length limit: the limit for attribute values does not apply to span names. */
@@ -37,6 +39,7 @@ export function createRedactor(keys: readonly KeyPattern[], patterns: readonly R
   return {
     limit,
     names,
+    forMetrics: limit < DIMENSION_LENGTH ? createRedactor(keys, patterns, DIMENSION_LENGTH) : undefined,
     text: (text, lowerLimit = limit) => redact(text, Math.min(limit, lowerLimit)),
     spanName: (name) => redact(name, DEFAULT_LENGTH_LIMIT),
     attribute(key, value) {

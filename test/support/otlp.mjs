@@ -1,7 +1,7 @@
 // Reads OTLP requests into plain objects, with none of the code that wrote them.
 import protobuf from 'protobufjs';
 
-const { root } = protobuf.parse(`
+export const { root } = protobuf.parse(`
   syntax = "proto3";
   message Any { oneof value { string stringValue = 1; bool boolValue = 2; int64 intValue = 3; double doubleValue = 4; List arrayValue = 5; } }
   message List { repeated Any values = 1; }
@@ -11,15 +11,18 @@ const { root } = protobuf.parse(`
 
   message Traces { repeated ResourceSpans resourceSpans = 1; }
   message ResourceSpans { Resource resource = 1; repeated ScopeSpans scopeSpans = 2; }
-  message ScopeSpans { Scope scope = 1; repeated Span spans = 2; }
+  message ScopeSpans { Scope scope = 1; repeated Span spans = 2; string schemaUrl = 3; }
   message Span {
     bytes traceId = 1; bytes spanId = 2; string traceState = 3; bytes parentSpanId = 4; string name = 5; int32 kind = 6;
     fixed64 startTimeUnixNano = 7; fixed64 endTimeUnixNano = 8; repeated Pair attributes = 9;
     uint32 droppedAttributesCount = 10; repeated Event events = 11; uint32 droppedEventsCount = 12;
-    repeated Link links = 13; uint32 droppedLinksCount = 14; Status status = 15;
+    repeated Link links = 13; uint32 droppedLinksCount = 14; Status status = 15; fixed32 flags = 16;
   }
-  message Event { fixed64 timeUnixNano = 1; string name = 2; repeated Pair attributes = 3; }
-  message Link { bytes traceId = 1; bytes spanId = 2; repeated Pair attributes = 4; }
+  message Event { fixed64 timeUnixNano = 1; string name = 2; repeated Pair attributes = 3; uint32 droppedAttributesCount = 4; }
+  message Link {
+    bytes traceId = 1; bytes spanId = 2; string traceState = 3; repeated Pair attributes = 4;
+    uint32 droppedAttributesCount = 5; fixed32 flags = 6;
+  }
   message Status { string message = 2; int32 code = 3; }
 
   message Metrics { repeated ResourceMetrics resourceMetrics = 1; }

@@ -29,8 +29,9 @@ export function compileRule(
     return disabledFallback(data, owner, location);
 
   const { redactor } = context;
+  const attributeRedactor = (data.metrics && redactor.forMetrics) || redactor;
   const attributes = (data.attributes ?? []).flatMap(
-    (attribute, index) => compileAttribute(attribute, location.at('attributes', index), redactor) ?? [],
+    (attribute, index) => compileAttribute(attribute, location.at('attributes', index), attributeRedactor) ?? [],
   );
   checkFileKeys(data, owner, location);
   const minDurationMs = minDurationOverride ?? data.minDurationMs ?? 0;

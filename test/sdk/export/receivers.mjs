@@ -4,7 +4,9 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
 import https from 'node:https';
+import net from 'node:net';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import zlib from 'node:zlib';
 import grpc from '@grpc/grpc-js';
 import { makeApp } from '../../support/app.mjs';
@@ -20,8 +22,8 @@ function createStore() {
 }
 
 /**
- * `answer` gets each request and its number, and gives (a promise of) `'hang'`, `'reset'`, `{ status, headers, body }`
- * or nothing. The data of a request is kept if the status is 200, as it is by default.
+ * `answer` gets each request and its number, and gives (a promise of) `'hang'`, `'reset'`, `{ status, headers, body, delay }`
+ * or nothing. The data of a request is kept if the status is 200, as it is by default, and answered after `delay`.
  */
 export async function startHttpReceiver(test, answer = () => {}, tls) {
   const { store, keep } = createStore();
@@ -37,6 +39,7 @@ export async function startHttpReceiver(test, answer = () => {}, tls) {
     if (reply === 'reset') return void response.destroy();
     const { status = 200 } = reply;
     if (status === 200) keep(url, body, headers['content-type'] === 'application/json');
+    if (reply.delay) await sleep(reply.delay);
     response.writeHead(status, reply.headers).end(reply.body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -45,14 +48,15 @@ export async function startHttpReceiver(test, answer = () => {}, tls) {
 }
 
 /** A real gRPC server, with its default limit of 4 MiB. `answer` gives an error such as `{ code }`, a body or nothing. */
-export async function startGrpcReceiver(test, answer = () => {}, tls) {
+export async function startGrpcReceiver(test, answer = () => {}, tls, socketPath) {
   const { store, keep } = createStore();
   const server = new grpc.Server();
   const same = (bytes) => bytes;
   for (const service of ['trace.v1.TraceService', 'metrics.v1.MetricsService']) {
     const url = `/opentelemetry.proto.collector.${service}/Export`;
-    const handle = ({ request: body, metadata }, respond) => {
-      const request = { url, headers: metadata.getMap(), body, at: performance.now() };
+    const handle = (call, respond) => {
+      const { request: body, metadata } = call;
+      const request = { url, headers: metadata.getMap(), body, at: performance.now(), deadline: call.getDeadline() };
       const reply = answer(request, store.requests.push(request)) ?? Buffer.alloc(0);
       if (reply === 'hang') return;
       if (!Buffer.isBuffer(reply)) return respond(reply);
@@ -65,10 +69,52 @@ export async function startGrpcReceiver(test, answer = () => {}, tls) {
     ? grpc.ServerCredentials.createSsl(tls.ca, [{ private_key: tls.key, cert_chain: tls.cert }], true)
     : grpc.ServerCredentials.createInsecure();
   const port = await new Promise((resolve, reject) =>
-    server.bindAsync('127.0.0.1:0', credentials, (error, bound) => (error ? reject(error) : resolve(bound))),
+    server.bindAsync(socketPath ? `unix://${socketPath}` : '127.0.0.1:0', credentials, (error, bound) =>
+      error ? reject(error) : resolve(bound),
+    ),
   );
   test.onTestFinished(() => server.forceShutdown());
-  return { ...store, url: `http${tls ? 's' : ''}://127.0.0.1:${port}` };
+  return { ...store, url: socketPath ? `unix://${socketPath}` : `http${tls ? 's' : ''}://127.0.0.1:${port}` };
+}
+
+/** Passes connections on to `receiver`. After `forget`, those that were open lose their packets without a word. */
+export async function startNat(test, receiver) {
+  const pairs = [];
+  const server = net.createServer((inner) => {
+    const outer = net.connect(new URL(receiver.url).port, '127.0.0.1');
+    for (const socket of [inner, outer]) socket.on('error', () => {});
+    inner.pipe(outer).pipe(inner);
+    pairs.push([inner, outer]);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  test.onTestFinished(() => {
+    server.close();
+    for (const socket of pairs.flat()) socket.destroy();
+  });
+  const forget = () => pairs.flat().forEach((socket) => socket.unpipe());
+  return { url: `http://127.0.0.1:${server.address().port}`, forget };
+}
+
+/** An HTTP proxy that leads only to `receiver`. `targets` lists what it was asked for. */
+export async function startProxy(test, receiver) {
+  const { port } = new URL(receiver.url);
+  const targets = [];
+  const server = http.createServer((request, response) => {
+    targets.push(request.url);
+    const { method, headers } = request;
+    const options = { host: '127.0.0.1', port, path: new URL(request.url).pathname, method, headers };
+    request.pipe(http.request(options, (answer) => answer.pipe(response.writeHead(answer.statusCode))));
+  });
+  server.on('connect', (request, inner) => {
+    targets.push(request.url);
+    const outer = net.connect(port, '127.0.0.1');
+    for (const socket of [inner, outer]) socket.on('error', () => {});
+    inner.write('HTTP/1.1 200 Connection Established\r\n\r\n');
+    inner.pipe(outer).pipe(inner);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  test.onTestFinished(() => void server.close().closeAllConnections());
+  return { url: `http://127.0.0.1:${server.address().port}`, targets };
 }
 
 /** One self-signed certificate that serves as the authority, the server's and the client's. Skips without openssl. */

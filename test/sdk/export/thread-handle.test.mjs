@@ -39,6 +39,16 @@ describe.concurrent('the app lives and is told once when the export thread', () 
     expect([valuesOf(run.spans), run.warnings]).toEqual([[1, 2, 3], [expect.stringContaining('has been deleted')]]);
   });
 
+  test.skipIf(process.platform === 'win32')('cannot start until a file descriptor is free', async () => {
+    const { files, config } = appThat(`const fs = require('fs'); const open = [];
+      try { for (;;) open.push(fs.openSync(__filename)); } catch {}
+      work(1); setTimeout(() => { open.forEach((descriptor) => fs.closeSync(descriptor)); work(2); }, 300);`);
+    files['limit.js'] = `require('child_process').execFileSync('sh',
+      ['-c', 'ulimit -n 128; exec "$0" --require otel-nocode/register app.js', process.execPath], { stdio: 'inherit' });`;
+    const run = await runApp({ files, config, preload: [], args: ['limit.js'] });
+    expect([valuesOf(run.spans), run.warnings]).toEqual([[1, 2], [expect.stringContaining('no file descriptor')]]);
+  });
+
   test('is forbidden by the permission model', async () => {
     const permission = NODE_MAJOR < 22 ? '--experimental-permission' : '--permission';
     const run = await runApp({ ...appThat(LIVES_ON), args: [permission, '--allow-fs-read=*', 'app.js'] });

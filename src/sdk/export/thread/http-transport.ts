@@ -81,7 +81,9 @@ export function httpTransport(settings: CollectorSettings): Transport {
         clearTimeout(timer);
         if (isAnswered) return;
         const isStaleConnection = request.reusedSocket && (code === 'ECONNRESET' || code === 'EPIPE');
-        resolve({ status: wasSent ? 'unconfirmed' : 'unreachable', reason: code ?? message, isStaleConnection });
+        // For a failed handshake the code is only EPROTO, and OpenSSL's reason is in the message.
+        const reason = /SSL routines:[^:]*:([^:]+)/.exec(message)?.[1]?.replace(/^/, 'TLS: ') ?? code ?? message;
+        resolve({ status: wasSent ? 'unconfirmed' : 'unreachable', reason, isStaleConnection });
       }
 
       const timer = setTimeout(() => {

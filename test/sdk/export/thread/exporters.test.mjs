@@ -1,9 +1,10 @@
+import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import grpc from '@grpc/grpc-js';
 import protobuf from 'protobufjs';
-import { describe, expect, test } from 'vitest';
-import { runApp } from '../../../support/app.mjs';
-import { appThat, startApp, valuesOf } from '../apps.mjs';
+import { describe, expect, test, vi } from 'vitest';
+import { makeApp, runApp } from '../../../support/app.mjs';
+import { appThat, KEEP_ALIVE, startApp, valuesOf, WAIT_OPTIONS } from '../apps.mjs';
 import { makeCertificate, startGrpcReceiver, startHttpReceiver } from '../receivers.mjs';
 
 const PROTOCOLS = [
@@ -74,6 +75,37 @@ describe.concurrent('OTLP', () => {
     },
   );
 
+  test('warns of a key that is no file, without quoting it', async (context) => {
+    const { tls, certFile } = makeCertificate(context);
+    const receiver = await startHttpReceiver(context, undefined, { ...tls, requestCert: false });
+    const env = { OTEL_EXPORTER_OTLP_CERTIFICATE: certFile, OTEL_EXPORTER_OTLP_CLIENT_KEY: '-----BEGIN secret' };
+    const run = await runApp({ ...appThat('work();'), env, receiver });
+    expect([run.names, run.warnings]).toEqual([['work'], [expect.stringContaining('CLIENT_KEY is not valid')]]);
+    expect(run.stderr).not.toContain('secret');
+  });
+
+  test('sends nothing for a signal whose endpoint is invalid, and its key goes nowhere else', async () => {
+    const env = { OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: 'http://[', OTEL_EXPORTER_OTLP_TRACES_HEADERS: 'api-key=abc' };
+    const run = await runApp({ ...appThat('work();', { metrics: true }), env });
+    expect(run.requests.map(({ url, headers }) => [url, headers['api-key']])).toEqual([['/v1/metrics', undefined]]);
+    expect(run.warnings).toEqual([expect.stringContaining('OTEL_EXPORTER_OTLP_TRACES_ENDPOINT is not valid')]);
+  });
+
+  test.for([PROTOCOLS[0], PROTOCOLS[2]])('by %s leaves out only the bad header', async ([protocol, start], context) => {
+    const env = { OTEL_EXPORTER_OTLP_PROTOCOL: protocol, OTEL_EXPORTER_OTLP_HEADERS: 'a=1,Bearer secret,b=100%' };
+    const run = await runApp({ ...appThat('work();'), env, receiver: await start(context) });
+    expect(run.requests[0].headers).toMatchObject({ a: '1', b: '100%' });
+    expect(run.warnings).toEqual([expect.stringMatching(/^(?!.*secret).*item 2 of OTEL_EXPORTER_OTLP_HEADERS/)]);
+  });
+
+  test.for(PROTOCOLS.slice(0, 2))('by %s sends 1e21 as a double', async ([protocol], context) => {
+    const app = appThat('work(1e21);', { metrics: { dimensions: ['value'] } });
+    const env = { OTEL_EXPORTER_OTLP_PROTOCOL: protocol };
+    const run = await runApp({ ...app, env, receiver: await startHttpReceiver(context) });
+    expect([valuesOf(run.spans), valuesOf(run.points)]).toEqual([[1e21], [1e21]]);
+    for (const { body } of run.requests) expect(body.toString()).not.toMatch(/intValue":"?1e/);
+  });
+
   test('takes variables that are set after the preload, as by dotenv', async () => {
     const code = `process.env.OTEL_EXPORTER_OTLP_ENDPOINT += '/later'; process.env.OTEL_SERVICE_NAME = 'later';
       process.chdir('/'); work();`;
@@ -128,6 +160,44 @@ describe.concurrent('gRPC', () => {
     expect(run.requests).toHaveLength(1);
   });
 
+  test.skipIf(process.platform === 'win32')('reaches a Unix socket, and tells it the deadline', async (context) => {
+    const receiver = await startGrpcReceiver(context, undefined, undefined, path.join(makeApp({}), 's'));
+    const startedAt = Date.now();
+    const run = await runApp({
+      ...appThat('work();'),
+      env: { ...GRPC, OTEL_EXPORTER_OTLP_TIMEOUT: '20000' },
+      receiver,
+    });
+    expect([run.names, run.warnings]).toEqual([['work'], []]);
+    expect(run.requests[0].deadline - 20_000).toSatisfy((sentAt) => sentAt > startedAt && sentAt < Date.now() + 1000);
+  });
+
+  test('does not repeat healthy calls when one is slow', async (context) => {
+    const receiver = await startGrpcReceiver(context, ({ body }) => (body.includes('slow') ? 'hang' : undefined));
+    const code = `work('slow'); let i = 0; setInterval(() => work(i++), 50).unref(); ${KEEP_ALIVE}`;
+    const env = { ...GRPC, OTEL_EXPORTER_OTLP_TIMEOUT: '1000', OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '1' };
+    const app = startApp(context, appThat(code), receiver, env);
+    await vi.waitUntil(() => app.output.stderr.includes('dropped 1 span'), WAIT_OPTIONS);
+    await app.finish();
+    const values = valuesOf(receiver.spans).sort((a, b) => a - b);
+    expect(values.length).toBeGreaterThan(1);
+    expect(values).toEqual([...values.keys()]);
+  });
+
+  test('halves a request that is too large, however the server words that', async (context) => {
+    const tooLarge = { code: grpc.status.RESOURCE_EXHAUSTED, details: 'zu groß' };
+    const receiver = await startGrpcReceiver(context, ({ body }) => (body.length > 8000 ? tooLarge : undefined));
+    const run = await runApp({ ...appThat('for (let i = 0; i < 200; i++) work(i);'), env: GRPC, receiver });
+    expect([new Set(valuesOf(run.spans)).size, run.spans.length, run.warnings]).toEqual([200, 200, []]);
+  });
+
+  test("is not loaded on the app's thread", async (context) => {
+    const code = `work(); require('otel-nocode').flush().then(() =>
+      console.log(Object.keys(require.cache).filter((file) => /grpc/.test(file)), process.moduleLoadList.includes('NativeModule http2')));`;
+    const run = await runApp({ ...appThat(code), env: GRPC, receiver: await startGrpcReceiver(context) });
+    expect([run.names, run.stdout]).toEqual([['work'], '[] false\n']);
+  });
+
   test('sent to an HTTP/1 port gets a warning that names the protocol', async (context) => {
     const run = await runApp({ ...appThat('work();'), env: GRPC, receiver: await startHttpReceiver(context) });
     expect(run.warnings).toEqual([expect.stringContaining('OTEL_EXPORTER_OTLP_PROTOCOL')]);
@@ -147,6 +217,16 @@ describe.concurrent('other exporters', () => {
       tags: { value: '7' },
     });
     expect([span.timestamp % 1, run.requests[0].url, run.warnings]).toEqual([0, '/api/v2/spans', []]);
+  });
+
+  test('Zipkin sees a failure without a message, and its stack', async (context) => {
+    const receiver = await startHttpReceiver(context, () => ({ status: 202 }));
+    const { files, config } = appThat('try { work(); } catch {}');
+    files['lib.js'] = 'exports.work = () => { throw new RangeError(); };';
+    const env = { OTEL_TRACES_EXPORTER: 'zipkin', OTEL_EXPORTER_ZIPKIN_ENDPOINT: `${receiver.url}/api/v2/spans` };
+    const [span] = JSON.parse((await runApp({ files, config, env, receiver })).requests[0].body);
+    expect(span.tags).toMatchObject({ error: 'RangeError', 'otel.status_code': 'ERROR' });
+    expect(span.annotations[0].value).toMatch(/exception\.stacktrace.*lib\.js:1/);
   });
 
   test('the console writes every span whole to a pipe that is read late', async (context) => {
@@ -187,6 +267,9 @@ describe.concurrent('the resource', () => {
       'host.name': 'given',
       'process.pid': attributes.value,
       'telemetry.sdk.language': 'nodejs',
+      'process.runtime.name': 'nodejs',
+      'os.type': expect.any(String),
+      'service.instance.id': expect.any(String),
     });
     expect(JSON.stringify(resource)).not.toMatch(/hunter2|app\.js/);
   });

@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import net from 'node:net';
 import { describe, expect, test, vi } from 'vitest';
 import { runApp } from '../../../support/app.mjs';
 import { appThat, WAIT_OPTIONS, startApp, KEEP_ALIVE } from '../apps.mjs';
@@ -59,47 +57,38 @@ describe.concurrent('metrics by OTLP', () => {
     expect(total(run.points)).toBe(100);
     expect(run.points.every(({ delta }) => delta)).toBe(true);
   });
+
+  test('the length limit of span attributes merges no series', async () => {
+    const { files, config } = appThat(`work('region-eu'); work('region-us'); try { work(); } catch {}`, {
+      attributes: [
+        { key: 'value', argIndex: 0 },
+        { key: 'result', expr: 'result' },
+      ],
+      metrics: { dimensions: ['value', 'result'] },
+    });
+    files['lib.js'] = 'exports.work = (value) => value.toUpperCase();';
+    const run = await runApp({ files, config, env: { OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT: '3' } });
+    const identity = { 'code.function.name': 'work', 'nocode.module': 'lib.js' };
+    expect(run.points.map(({ attributes }) => attributes)).toEqual([
+      { ...identity, value: 'region-eu', result: 'REGION-EU' },
+      { ...identity, value: 'region-us', result: 'REGION-US' },
+      { ...identity, 'error.type': 'TypeError' },
+    ]);
+    expect(run.spans[0].attributes).toMatchObject({ value: 'reg', result: 'REG' });
+    expect(run.spans[2].attributes['error.type']).toBe('Typ');
+  });
+
+  test('threads under one service.instance.id have series of their own', async () => {
+    const code = `const { Worker, isMainThread } = require('worker_threads'); work();
+      if (isMainThread) { new Worker(__filename); new Worker(__filename); }`;
+    const env = { ...NO_SPANS, OTEL_RESOURCE_ATTRIBUTES: 'service.instance.id=pod-1' };
+    const { points } = await runApp({ ...appThat(code, { metrics: true }), env });
+    expect([total(points), new Set(points.map(({ attributes }) => JSON.stringify(attributes))).size]).toEqual([3, 3]);
+  });
 });
 
-describe.concurrent('metrics by other ways', () => {
-  async function holdPort() {
-    const server = net.createServer();
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    const { port } = server.address();
-    const env = {
-      OTEL_METRICS_EXPORTER: 'prometheus',
-      OTEL_EXPORTER_PROMETHEUS_HOST: '127.0.0.1',
-      OTEL_EXPORTER_PROMETHEUS_PORT: String(port),
-    };
-    return { server, port, env };
-  }
-
-  test('the console prints them', async () => {
-    const run = await runApp({ ...appThat('work();', { metrics: true }), env: { OTEL_METRICS_EXPORTER: 'console' } });
-    expect(run.stdout).toMatch(/name: 'nocode.function.duration'[^]*count: 1\n/);
-    expect(run.points).toEqual([]);
-  });
-
-  test('Prometheus can scrape before the first call, and then sees each call', async (context) => {
-    const { server, port, env } = await holdPort();
-    await once(server.close(), 'close');
-    const code = `process.stdin.on('data', () => { work(); work(); console.log('called'); });`;
-    const app = startApp(context, appThat(code, { metrics: true }), await startHttpReceiver(context), env);
-    const scrape = async () => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
-    expect(await vi.waitFor(scrape, WAIT_OPTIONS)).toContain('service_name="test-app"');
-    app.child.stdin.write('go');
-    await vi.waitUntil(() => app.output.stdout, WAIT_OPTIONS);
-    expect(await scrape()).toMatch(/^nocode_function_duration_count\{code_function_name="work".*\} 2$/m);
-    expect(await app.finish()).toMatchObject({ exit: 0, warnings: [] });
-  });
-
-  test.for([
-    ['a taken port gets a warning, and spans still leave', true, [expect.stringContaining('EADDRINUSE')]],
-    ['no port is opened without a rule that has metrics', false, []],
-  ])('%s', async ([, metrics, warnings], context) => {
-    const { server, env } = await holdPort();
-    context.onTestFinished(() => void server.close());
-    const run = await runApp({ ...appThat('work();', { metrics }), env });
-    expect([run.names, run.warnings]).toEqual([['work'], warnings]);
-  });
+test('the console prints metrics', async () => {
+  const run = await runApp({ ...appThat('work();', { metrics: true }), env: { OTEL_METRICS_EXPORTER: 'console' } });
+  expect(run.stdout).toMatch(/name: 'nocode.function.duration'[^]*count: 1\n/);
+  expect(run.points).toEqual([]);
 });

@@ -3,7 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { runApp } from '../../../support/app.mjs';
 import { readSpans } from '../../../support/otlp.mjs';
 import { appThat, droppedCount, WAIT_OPTIONS, startApp, KEEP_ALIVE, valuesOf } from '../apps.mjs';
-import { startHttpReceiver } from '../receivers.mjs';
+import { startGrpcReceiver, startHttpReceiver, startNat } from '../receivers.mjs';
 
 const calls = (count, value = 'i') => `for (let i = 0; i < ${count}; i++) work(${value});`;
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
@@ -42,6 +42,28 @@ describe.concurrent('a healthy collector', () => {
     expect([run.spans.length, run.warnings]).toEqual([10_000, []]);
   });
 
+  test('that answers later than an exit waits still gets everything', async (context) => {
+    const receiver = await startHttpReceiver(context, () => ({ delay: 2500 }));
+    const run = await runApp({ ...appThat(calls(1500)), receiver });
+    expect(sorted(run.spans)).toEqual(upTo(1500));
+  });
+
+  test.for([
+    ['http/protobuf', startHttpReceiver],
+    ['grpc', startGrpcReceiver],
+  ])('gets the last spans by %s though a NAT has dropped the idle connection', async ([protocol, start], context) => {
+    const receiver = await start(context);
+    const nat = await startNat(context, receiver);
+    const code = `work(0); require('otel-nocode').flush().then(() => console.log('sent'));
+      process.stdin.on('end', () => work(1)); ${KEEP_ALIVE}`;
+    const env = { OTEL_EXPORTER_OTLP_PROTOCOL: protocol, OTEL_BSP_SCHEDULE_DELAY: '60000' };
+    const app = startApp(context, appThat(code), nat, env);
+    await vi.waitUntil(() => app.output.stdout, WAIT_OPTIONS);
+    nat.forget();
+    const { warnings } = await app.finish();
+    expect([valuesOf(receiver.spans), warnings]).toEqual([[0, 1], []]);
+  });
+
   test('that drops an idle connection costs no warning', async (context) => {
     const receiver = await startHttpReceiver(context, (_, number) => (number === 2 ? 'reset' : {}));
     const code = `work(0); require('otel-nocode').flush().then(() => work(1)).then(require('otel-nocode').flush);`;
@@ -66,6 +88,54 @@ describe.concurrent('a collector in trouble', () => {
     expect(run.warnings).toEqual([expect.stringMatching(message)]);
     expect(run.warnings[0]).toContain(receiver.url);
     expect(run.warnings[0]).toMatch(/dropped (3 spans and 1 metric point|1 metric point and 3 spans)/);
+  });
+
+  test('that takes each request but answers too late gets all, twice at most', async (context) => {
+    const receiver = await startHttpReceiver(context, () => ({ delay: 1500 }));
+    const code = 'let i = 0; const timer = setInterval(() => work(i++) === 7 && clearInterval(timer), 300);';
+    const env = {
+      OTEL_EXPORTER_OTLP_TIMEOUT: '700',
+      OTEL_BSP_SCHEDULE_DELAY: '100',
+      OTEL_METRIC_EXPORT_INTERVAL: '200',
+      OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE: 'delta',
+    };
+    const run = await runApp({ ...appThat(code, { metrics: true }), receiver, env });
+    const copies = upTo(8).map((i) => valuesOf(run.spans).filter((value) => value === i).length);
+    expect(copies).toEqual(upTo(8).map(() => expect.toBeOneOf([1, 2])));
+    const count = run.points.reduce((sum, point) => sum + point.count, 0);
+    expect(count >= 8 && count <= 16, `8 calls were counted as ${count}`).toBe(true);
+    expect(run.warnings.at(-1)).toMatch(/some may have arrived.*OTEL_EXPORTER_OTLP_TIMEOUT/);
+  });
+
+  test('that is too late for one request alone gets that twice, and the others once', async (context) => {
+    const receiver = await startHttpReceiver(context, ({ body }) => ({ delay: body.includes('slow') ? 3000 : 0 }));
+    const env = { OTEL_EXPORTER_OTLP_TIMEOUT: '1000', OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '1' };
+    const app = startApp(context, appThat(`work('a'); work('slow'); work('b'); ${KEEP_ALIVE}`), receiver, env);
+    await vi.waitUntil(() => droppedCount(app.output.stderr), WAIT_OPTIONS);
+    await app.finish();
+    expect(valuesOf(receiver.spans).sort()).toEqual(['a', 'b', 'slow', 'slow']);
+  });
+
+  test('that always fails for one batch gets the others', async (context) => {
+    const receiver = await startHttpReceiver(context, ({ body }) => ({ status: body.includes('poison') ? 502 : 200 }));
+    const code = `work('poison'); process.stdin.on('data', () => { ${calls(5)} });`;
+    const app = startApp(context, appThat(code), receiver, { OTEL_BSP_MAX_EXPORT_BATCH_SIZE: '1' });
+    await vi.waitUntil(() => receiver.requests.length > 1, WAIT_OPTIONS);
+    app.child.stdin.write('go');
+    await vi.waitFor(() => expect(sorted(receiver.spans)).toEqual(upTo(5)), WAIT_OPTIONS);
+    expect(app.output.stderr).toContain('HTTP 502');
+  });
+
+  test.for([
+    ['a web page', 200, 'text/html', '<!doctype html><title>Sign in</title>', /is not OTLP \(text\/html: Sign in\)/],
+    ["another service's JSON", 200, 'application/json', '{"login":"/sso"}', /is not OTLP/],
+    ['a reason in JSON', 400, 'application/json', '{"code":3,"message":"no tenant"}', /\(HTTP 400: no tenant\)/],
+    ['a reason in protobuf', 400, 'application/x-protobuf', '\x08\x03\x12\x09no tenant', /\(HTTP 400: no tenant\)/],
+    ['a reason in text', 400, 'text/plain', 'no\ntenant\n', /\(HTTP 400: no tenant\)/],
+  ])('that answers with %s is quoted in a warning', async ([, status, type, body, message], context) => {
+    const receiver = await startHttpReceiver(context, () => ({ status, headers: { 'content-type': type }, body }));
+    const run = await runApp({ ...appThat('work();'), receiver });
+    expect([run.requests.length, run.warnings]).toEqual([1, [expect.stringMatching(message)]]);
   });
 
   test('is not asked again for what it has refused', async (context) => {
