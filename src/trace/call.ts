@@ -40,6 +40,9 @@ function forSpan(attributes: Attributes, { meter, redactor }: Plan): Attributes 
 const isValidParent = (span: Span | undefined): boolean =>
   span instanceof DeferredSpan || (span !== undefined && isSpanContextValid(span.spanContext()));
 
+const isLocalParent = (span: Span | undefined): boolean =>
+  span instanceof DeferredSpan || (isValidParent(span) && !span?.spanContext().isRemote);
+
 function isRecording(span: Span | undefined): span is Span {
   try {
     return span !== undefined && span.isRecording();
@@ -59,6 +62,9 @@ export class Call implements CallScope {
   protected parent: Context | undefined = undefined;
   /** The context to run in, if the call has a span of its own. */
   protected context: Context | undefined = undefined;
+  /** Whether the spans so far are sent when it ends, and the promise of that. */
+  protected flushes = false;
+  protected flushed: Promise<void> | undefined = undefined;
   private name: string | undefined = undefined;
   private attributes: Attributes | undefined = undefined;
   private startedAt = 0;
@@ -91,6 +97,7 @@ export class Call implements CallScope {
     const { rule } = plan;
     ownWork.depth++;
     try {
+      this.flushes = rule.flush;
       if (plan.isTimed) this.startedAt = monotonicTime();
       const parent = (this.parent = plan.telemetry.activeContext());
       const parentSpan = trace.getSpan(parent);
@@ -119,6 +126,7 @@ export class Call implements CallScope {
       this.outer = outer;
       this.root = outer.root;
     }
+    if (plan.flushesRoots && !isLocalParent(parentSpan)) this.flushes = true;
     const name = this.name || plan.name;
     const attributes = this.attributes && forSpan(this.attributes, plan);
     if (rule.minDurationMs > 0) {
@@ -139,7 +147,7 @@ export class Call implements CallScope {
   /** Whether anything is recorded of how a started call ends. If not, what it returns need not be watched. */
   needsOutcome(): boolean {
     const { plan, span } = this;
-    if (plan.meter !== undefined) return true;
+    if (plan.meter !== undefined || plan.rule.flush) return true;
     return this.context === undefined ? span !== undefined && plan.endAttributes.length > 0 : isRecording(span);
   }
 
@@ -155,6 +163,7 @@ export class Call implements CallScope {
         if (threw || this.plan.readsEnd) this.recordEnd(threw);
       } finally {
         this.endSpan();
+        if (this.flushes) this.flush();
       }
     } catch (error) {
       reportFault(this.plan, error);
@@ -164,6 +173,12 @@ export class Call implements CallScope {
       this.args = NO_ARGUMENTS;
       this.self = this.result = this.error = this.attributes = this.parent = undefined;
     }
+  }
+
+  private flush(): void {
+    const { plan, span } = this;
+    const isDropped = span instanceof DeferredSpan && span.isDropped();
+    if (plan.rule.flush || !isDropped) this.flushed = plan.telemetry.flush();
   }
 
   private recordEnd(threw: boolean): void {
