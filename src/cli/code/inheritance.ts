@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { CONSTRUCTOR, type FunctionName, PROTOTYPE, literalAtEnd } from '../../analyze/names';
 import type { Outline } from '../../analyze/outline';
 import { resolve } from '../../analyze/scan/references';
+import { SCANNER } from '../../analyze/scan/statements';
 import { type Link, type StaticValue, lookUp, makeScope } from '../../analyze/scan/static-values';
 import { builtinClassItems } from './builtin-inventory';
 import type { Item } from './item';
@@ -23,7 +24,7 @@ function below(items: readonly Item[], holder: readonly string[]): Item[] {
 
 /** The class that `base` stands for, with an empty name, and its members. Nothing if only a run can tell. */
 function itemsOfBase(base: AnyNode, items: readonly Item[], outline: Outline, follow: Follow): Item[] {
-  const scope = makeScope(undefined);
+  const scope = makeScope(SCANNER, undefined);
   for (const [variable, values] of outline.variables) scope.variables.set(variable, [...values]);
   if (base.type === 'Identifier' && !lookUp(scope, base.name))
     return builtinClassItems(Reflect.get(globalThis, base.name));
