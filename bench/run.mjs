@@ -6,12 +6,13 @@ import { heading } from './harness/heading.mjs';
 import { openLedger } from './harness/ledger.mjs';
 import { HELP, readOptions } from './harness/options.mjs';
 import { calls } from './sections/calls.mjs';
+import { everything } from './sections/everything.mjs';
 import { scale } from './sections/scale.mjs';
 import { server } from './sections/server.mjs';
 import { soak } from './sections/soak.mjs';
 import { start } from './sections/start.mjs';
 
-const SECTIONS = { calls, start, scale, server, soak };
+const SECTIONS = { calls, everything, start, scale, server, soak };
 
 const print = (blocks) => console.log(`${blocks.join('\n\n')}\n`);
 

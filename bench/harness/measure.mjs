@@ -14,7 +14,7 @@ const inTurn = (subjects, round) => subjects.map((_, index) => subjects[(index +
 
 /**
  * Calls `run` for each subject in turn, round after round, and gives each subject's median of every figure.
- * Among the figures of a run are the spans `made` and `received`, which go into the ledger.
+ * A run that knows how many spans it `made` goes into the ledger, with those `received`.
  */
 export async function measure({ rounds, ledger }, title, run, subjects = SUBJECTS) {
   console.error(`Measuring ${title}`);
@@ -22,7 +22,7 @@ export async function measure({ rounds, ledger }, title, run, subjects = SUBJECT
   for (let round = 0; round < rounds; round++) {
     for (const subject of inTurn(subjects, round)) {
       const figures = await run(subject);
-      ledger.enter(title, subject, figures);
+      if ('made' in figures) ledger.enter(title, subject, figures);
       runs[subject].push(figures);
     }
   }

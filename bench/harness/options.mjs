@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 
-const DEFAULT_SECTIONS = ['calls', 'start', 'scale', 'server'];
+const DEFAULT_SECTIONS = ['calls', 'everything', 'start', 'scale', 'server'];
 const DEFAULT_ROUNDS = '3';
 const DEFAULT_SECONDS = '300';
 
@@ -12,8 +12,9 @@ It exits with 1 if a subject fails to run or we lose a span, and never because o
 
 Sections (default: ${DEFAULT_SECTIONS.join(' ')})
   calls        the cost of a call, and the CPU time of the process
+  everything   real workloads with every function under **, and a recursion
   start        start-up, and a script that makes one span
-  scale        loading a file of many functions
+  scale        loading a file of many functions, and many rules
   server       requests a second and latency of fixtures/shop
   soak         that server for minutes, with the collector stopped for part of them
 

@@ -18,7 +18,8 @@ const EDITS = {
   peer: (name) => `module.exports.${name} = ${name}; ${name} = (a, b) => module.exports.${name}(a, b);\n`,
 };
 
-function copyShop(folder, subject) {
+/** With `rule`, that one holds for every file of the shop, in place of the rules that name functions. */
+function copyShop(folder, subject, rule) {
   const shop = fs.mkdtempSync(path.join(folder, 'shop-'));
   fs.cpSync(inProject('fixtures/shop'), shop, { recursive: true, filter: (file) => !file.endsWith('node_modules') });
   fs.symlinkSync(inProject('node_modules'), path.join(shop, 'node_modules'), 'junction');
@@ -27,12 +28,15 @@ function copyShop(folder, subject) {
     if (EDITS[subject]) fs.appendFileSync(file, functions.map(EDITS[subject]).join(''));
     return fileDefinition(file, ...functions.map((methodName) => ({ methodName })));
   });
-  return { args: [path.join(shop, 'server.js')], config };
+  return {
+    args: [path.join(shop, 'server.js')],
+    config: rule ? [{ path: `${shop}/**/*.js`, methods: [rule] }] : config,
+  };
 }
 
 /** Runs `use` on a copy of the shop, and stops that. Gives what `use` gave, with the shop's `stderr`. */
-export async function withShop(bench, subject, { receiver, timeLimitMs }, use) {
-  const app = { ...copyShop(bench.folder, subject), env: { PORT: '0' }, timeLimitMs };
+export async function withShop(bench, subject, { receiver, timeLimitMs, rule }, use) {
+  const app = { ...copyShop(bench.folder, subject, rule), env: { PORT: '0' }, timeLimitMs };
   const { child, done } = launch(bench, subject, receiver, app);
   const useAndStop = async () => {
     try {

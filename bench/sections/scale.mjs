@@ -5,12 +5,18 @@ import { formatNumber, table, verdict } from '../harness/markdown.mjs';
 import { measure } from '../harness/measure.mjs';
 import { inApps } from '../harness/paths.mjs';
 
-const SMALL = 2000;
-const LARGE = 20_000;
 const LIMIT = 12;
 
-const METHOD = `The time to \`require\` one file under \`"*"\`, after a small traced file has set up the parser. \
-Neither manual nor peer has wildcards.`;
+const CASES = [
+  { what: 'functions under `"*"`', sizes: [2000, 20_000], rulesFor: () => ['*'] },
+  {
+    what: 'functions, each with a rule',
+    sizes: [500, 5000],
+    rulesFor: (count) => Array.from({ length: count }, (_, index) => `add${index}`),
+  },
+];
+
+const METHOD = 'The time to `require` one file, after a small traced file has set up the parser.';
 
 function writeFunctions(folder, count) {
   const file = path.join(folder, `functions-${count}.js`);
@@ -19,27 +25,35 @@ function writeFunctions(folder, count) {
   return file;
 }
 
-async function measureLoading(bench, count) {
+async function measureLoading(bench, { what, rulesFor }, count) {
   const file = writeFunctions(bench.folder, count);
-  const config = [file, inApps('prices.js')].map((traced) => ({ path: traced, methods: ['*'] }));
+  const config = [
+    { path: file, methods: rulesFor(count) },
+    { path: inApps('prices.js'), methods: ['*'] },
+  ];
   const run = async (subject) => ({
     ...(await runScript(bench, subject, { args: [inApps('scale.js'), file], config })),
     made: subject === 'bare' ? 0 : 1,
   });
-  const title = `${formatNumber(count)} functions`;
+  const title = `${formatNumber(count)} ${what}`;
   const { bare, ours } = await measure(bench, title, run, ['bare', 'ours']);
   const cost = ours.loadMs - bare.loadMs;
   return { cost, cells: [`${title}, ms`, ...[bare.loadMs, ours.loadMs, cost].map(formatNumber)] };
 }
 
-export async function scale(bench) {
-  const small = await measureLoading(bench, SMALL);
-  const large = await measureLoading(bench, LARGE);
+async function measureGrowth(bench, scaled) {
+  const small = await measureLoading(bench, scaled, scaled.sizes[0]);
+  const large = await measureLoading(bench, scaled, scaled.sizes[1]);
   const ratio = large.cost / small.cost;
-  const head = ['what', 'bare', 'ours', 'above bare', 'large / small', 'limit', 'holds'];
-  const rows = [
+  return [
     [...small.cells, '', '', ''],
     [...large.cells, formatNumber(ratio), String(LIMIT), verdict(small.cost > 0 && ratio <= LIMIT)],
   ];
-  return ['### Large files', METHOD, table(head, rows)];
+}
+
+export async function scale(bench) {
+  const rows = [];
+  for (const scaled of CASES) rows.push(...(await measureGrowth(bench, scaled)));
+  const head = ['what', 'bare', 'ours', 'above bare', 'large / small', 'limit', 'holds'];
+  return ['### Large files and many rules', METHOD, table(head, rows)];
 }

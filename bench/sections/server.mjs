@@ -1,6 +1,6 @@
 import { comparison } from '../harness/comparison.mjs';
 import { CONNECTIONS, sendLoad } from '../harness/load.mjs';
-import { formatNumber } from '../harness/markdown.mjs';
+import { formatNumber, table, verdict } from '../harness/markdown.mjs';
 import { measure } from '../harness/measure.mjs';
 import { withReceiver } from '../harness/receiver.mjs';
 import { SPANS_PER_REQUEST, withShop } from '../harness/shop.mjs';
@@ -14,15 +14,28 @@ trace the same ${SPANS_PER_REQUEST} functions, nested, and none makes HTTP spans
 manual each function is wrapped by hand; for the peer, which sees only exports, each is exported and called through \
 its export. The load and the receiver share the machine with the server.`;
 
-function loadShop(bench, subject) {
+const EVERYTHING = { methodName: '**', minDurationMs: 5 };
+const MAX_LOSS = 0.1;
+
+function loadShop(bench, subject, rule) {
   return withReceiver(async (receiver) => {
-    const { warmUp, load } = await withShop(bench, subject, { receiver }, async ({ port }) => ({
+    const { warmUp, load } = await withShop(bench, subject, { receiver, rule }, async ({ port }) => ({
       warmUp: await sendLoad(port, WARM_UP),
       load: await sendLoad(port, LOAD),
     }));
+    if (rule) return load;
     const made = subject === 'bare' ? 0 : SPANS_PER_REQUEST * (warmUp.answered + load.answered);
     return { ...load, made, received: receiver.spans };
   });
+}
+
+async function measureEverything(bench) {
+  const run = (subject) => loadShop(bench, subject, EVERYTHING);
+  const { bare, ours } = await measure(bench, 'the shop with every function traced', run, ['bare', 'ours']);
+  const loss = 1 - ours.perSecond / bare.perSecond;
+  const figures = [bare.perSecond, ours.perSecond, 100 * loss, 100 * MAX_LOSS].map(formatNumber);
+  const row = ['requests a second under `**` with `minDurationMs: 5`', ...figures, verdict(loss <= MAX_LOSS)];
+  return table(['what', 'bare', 'ours', 'lost, %', 'limit', 'holds'], [row]);
 }
 
 export async function server(bench) {
@@ -32,5 +45,5 @@ export async function server(bench) {
     { what: 'time for each request, µs', results, figure: 'requestMicroseconds' },
     { what: '99th-percentile latency, ms', results, figure: 'p99Ms' },
   ];
-  return ['### Server', METHOD, comparison(rows)];
+  return ['### Server', METHOD, comparison(rows), await measureEverything(bench)];
 }
