@@ -1,9 +1,15 @@
 // Lets a function that is both hot and quick run untraced, and looks at it again each second.
 import { monotonicTime } from '../base/clock';
 
-const WINDOW_MS = 1000;
-const MAX_CALLS_PER_WINDOW = 1000;
+const REST_MS = 1000;
 const MIN_AVERAGE_MS = 0.02;
+/** A function is hot if it makes more calls than this within as many milliseconds. */
+const FIRST_SAMPLE = 1000;
+/** After a rest fewer will do: with hundreds of hot functions, a full sample each second would double their time. */
+const LATER_SAMPLE = 50;
+
+/** About what a dropped call costs. Left in, it would keep the callers of hot functions from ever looking quick. */
+const SHORT_CALL_MS = 0.001;
 
 const resting = new Set<BackOff>();
 let wakeAt = Infinity;
@@ -18,31 +24,35 @@ function wakeAll(): void {
 
 export class BackOff {
   isResting = false;
+  private sample = FIRST_SAMPLE;
   private calls = 0;
   private totalMs = 0;
   private windowStart = 0;
 
   constructor(private readonly onChange: (isResting: boolean) => void) {}
 
-  /** Counts a call that has just ended. */
-  record(now: number, durationMs: number): void {
+  /** Counts a call that has just ended, with `shortCalls` dropped below it. */
+  record(now: number, durationMs: number, shortCalls: number): void {
     // No timer fires during long synchronous work.
     if (now > wakeAt) wakeAll();
-    if (now - this.windowStart > WINDOW_MS) this.startWindow(now);
-    this.totalMs += durationMs;
-    if (++this.calls <= MAX_CALLS_PER_WINDOW) return;
+    if (this.calls === 0) this.windowStart = now;
+    else if (now - this.windowStart > this.sample) this.startSample(now);
+    this.totalMs += Math.max(0, durationMs - shortCalls * SHORT_CALL_MS);
+    if (++this.calls <= this.sample) return;
     const isQuick = this.totalMs / this.calls < MIN_AVERAGE_MS;
-    this.startWindow(now);
+    this.startSample(now);
     if (isQuick && !this.isResting) this.rest();
   }
 
   setResting(isResting: boolean): void {
     this.isResting = isResting;
-    this.windowStart = -Infinity;
+    this.sample = LATER_SAMPLE;
+    this.calls = this.totalMs = 0;
     this.onChange(isResting);
   }
 
-  private startWindow(now: number): void {
+  private startSample(now: number): void {
+    this.sample = FIRST_SAMPLE;
     this.windowStart = now;
     this.calls = this.totalMs = 0;
   }
@@ -51,7 +61,7 @@ export class BackOff {
     resting.add(this);
     this.setResting(true);
     if (wakeAt !== Infinity) return;
-    wakeAt = monotonicTime() + WINDOW_MS;
-    timer = setTimeout(wakeAll, WINDOW_MS).unref();
+    wakeAt = monotonicTime() + REST_MS;
+    timer = setTimeout(wakeAll, REST_MS).unref();
   }
 }

@@ -200,7 +200,7 @@ export class Call implements CallScope {
     if (isRoot) this.rootEndedAt = now;
     // Skipping the ended ones also keeps a loop of timers from holding a chain of calls.
     while (this.outer?.ended) this.outer = this.outer.outer;
-    plan.backOff?.record(now, now - this.startedAt);
+    plan.backOff?.record(now, now - this.startedAt, shortCalls);
     if (span === undefined || this.context === undefined) return;
 
     const deferred = span instanceof DeferredSpan ? span : undefined;
