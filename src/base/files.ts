@@ -9,6 +9,7 @@ export interface PackageJson {
   readonly type?: string;
   readonly main?: string;
   readonly exports?: unknown;
+  readonly imports?: unknown;
 }
 
 /** For lookups where a failure only means that the answer is not there. */
@@ -22,6 +23,10 @@ export function unlessFails<T>(find: () => T): T | undefined {
 
 export const statOf = (file: string): fs.Stats | undefined =>
   unlessFails(() => fs.statSync(file, { throwIfNoEntry: false }));
+
+export const isFile = (file: string): boolean => statOf(file)?.isFile() === true;
+
+export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(file);
 
 export const readText = (file: string): string | undefined => unlessFails(() => fs.readFileSync(file, 'utf8'));
 
@@ -38,9 +43,14 @@ export function* foldersUpFrom(folder: string): Generator<string> {
   if (path.dirname(folder) !== folder) yield* foldersUpFrom(path.dirname(folder));
 }
 
+export function parseJson<T>(text: string | undefined): T | undefined {
+  return text === undefined ? undefined : unlessFails(() => JSON.parse(text.replace(/^\ufeff/, '')) as T);
+}
+
 export function readPackageJson<T extends object = PackageJson>(folder: string): T | undefined {
-  const text = readText(path.join(folder, 'package.json'));
-  const parsed: unknown = text && unlessFails(() => JSON.parse(text.replace(/^\ufeff/, '')));
+  const file = path.join(folder, 'package.json');
+  // Most folders have none, and a failed read costs an exception.
+  const parsed = isFile(file) ? parseJson(readText(file)) : undefined;
   return typeof parsed === 'object' && parsed !== null ? (parsed as T) : undefined;
 }
 

@@ -1,11 +1,11 @@
 // What becomes of rules that come into force when their code is loaded already, or is not there.
+import { isTypeScript, readText } from '../base/files';
 import { warn } from '../base/warn';
 import type { Session } from '../trace/session';
 import type { Rule } from '../config/types';
 import { type Pattern, matchName, mayOccurIn, needsWholeTree, plainName, splitName } from '../analyze/names';
 import { openFiles } from '../bind/open-file';
 import { loaders } from '../platform/loaders';
-import { TYPESCRIPT_FILE, readText } from '../match/disk';
 import {
   type ActiveDefinition,
   type ActiveSelection,
@@ -117,7 +117,7 @@ export function reviewNewRules(sessions: readonly Session[], tracing: LateTracin
   const rules = new Set(definitions.flatMap((definition) => definition.rules.map((rule) => keyOf(definition, rule))));
   for (const [definition, matcher] of paths) {
     const { target } = definition;
-    if (target.kind !== 'path' || matcher.isGlob || TYPESCRIPT_FILE.test(target.path)) continue;
+    if (target.kind !== 'path' || matcher.isGlob || isTypeScript(target.path)) continue;
     if (isEmpty(matcher.files())) warn(missingPath(target, whereIs(definition)));
   }
   if ([...rules].some((rule) => !earlierRules.has(rule))) loadedFiles().forEach((file) => reviewFile(file, tracing));

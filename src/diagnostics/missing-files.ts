@@ -1,9 +1,11 @@
 // What to say of a definition whose file or package is not there. The preload and `check` say the same.
 import path from 'node:path';
+import { foldersUpFrom } from '../base/files';
 import { nearest } from '../base/nearest';
 import type { Target } from '../config/types';
-import { SOURCE_FILE, entriesOf, foldersUpFrom, sourceFilesIn } from '../match/disk';
+import { SOURCE_FILE, entriesOf, sourceFilesIn } from '../match/disk';
 import type { InstalledPackage } from '../match/targets';
+import { pnpPackageNames } from '../match/yarn-pnp';
 import { didYouMean } from './describe';
 
 const MAX_CANDIDATES = 2000;
@@ -38,7 +40,9 @@ export function missingPackage(name: string, searchDirs: readonly string[], wher
   );
   const [similar] = nearest(
     name,
-    installed.filter((candidate) => !candidate.startsWith('.') && candidate !== name),
+    [...installed, ...searchDirs.flatMap(pnpPackageNames)].filter(
+      (candidate) => !candidate.startsWith('.') && candidate !== name,
+    ),
   );
   return (
     `the package "${name}" cannot be found from ${searchDirs.join(' or ')} (${where}). ` +

@@ -2,13 +2,14 @@
 import path from 'node:path';
 import timers from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
+import { isTypeScript, readText } from '../base/files';
 import { beforeExitFlush } from '../platform/exit';
 import { addExitListener } from '../platform/process-events';
 import { untraced } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import { mayOccurIn } from '../analyze/names';
 import { openFiles } from '../bind/open-file';
-import { SOURCE_FILE, TYPESCRIPT_FILE, inNodeModules, readText } from '../match/disk';
+import { SOURCE_FILE, inNodeModules } from '../match/disk';
 import type { PathMatcher } from '../match/path-matcher';
 import { typeScriptSourceOf } from '../match/source-maps';
 import { type ActiveDefinition, activeRules, selectionsFor } from '../match/active-rules';
@@ -26,7 +27,7 @@ const stemOf = (file: string): string => path.basename(file).replace(SOURCE_FILE
 
 /** A loaded file that looks like the output for one that `matcher` names, and has no source map to say so. */
 function compiledWithoutMap(written: string, matcher: PathMatcher, loaded: readonly string[]): string | undefined {
-  const sources = [written, ...matcher.files()].filter((file) => TYPESCRIPT_FILE.test(file));
+  const sources = [written, ...matcher.files()].filter(isTypeScript);
   const stems = new Set(sources.map(stemOf));
   const isOutput = (file: string): boolean =>
     /\.[cm]?js$/.test(file) && !inNodeModules(file) && stems.has(stemOf(file));
@@ -52,9 +53,7 @@ function reportUnmet(definition: ActiveDefinition, loaded: readonly string[]): v
         'Compile with "sourceMap": true and ship the maps, or name the compiled file.',
     );
   } else if (isEmpty(matcher.files())) {
-    const hint = TYPESCRIPT_FILE.test(target.path)
-      ? ' If only its compiled output is here, ship that with source maps.'
-      : '';
+    const hint = isTypeScript(target.path) ? ' If only its compiled output is here, ship that with source maps.' : '';
     warn(missingPath(target, whereIs(definition)) + hint);
   }
 }

@@ -1,7 +1,7 @@
+import { readText } from '../base/files';
 import { warn } from '../base/warn';
 import { openFiles } from '../bind/open-file';
 import { mayBeModule } from '../match/may-name-module';
-import { readText } from '../match/disk';
 import { resolveImport } from '../match/resolve-import';
 import { selectionsFor } from '../match/active-rules';
 import { shownPath } from '../config/start-directory';

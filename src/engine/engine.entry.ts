@@ -1,4 +1,5 @@
 import { guarded } from '../base/own-work';
+import { isUnderRun } from '../base/run-log';
 import { warn } from '../base/warn';
 import type { Session } from '../trace/session';
 import { configFromData, loadConfig } from '../config/load/load-config';
@@ -10,6 +11,7 @@ import { patch } from '../platform/patch';
 import type { Providers } from '../sdk/join';
 import { warnOfUnsupportedVariables } from '../sdk/splunk';
 import { joinTelemetry, provideTelemetry } from '../sdk/telemetry';
+import { reportToRun } from './report-to-run';
 import { activeSessions, firstSession, reportProblems, startSession, stopSession } from './sessions';
 
 /** A file, or a config given as data. */
@@ -33,7 +35,7 @@ export interface Engine {
 let isPreloaded = false;
 
 const setupFailure = (reason: string): string =>
-  `tracing could not be set up in full: ${reason}. The app runs as usual. Please report this.`;
+  `tracing could not be set up in full: ${reason}. The app runs as usual. This is a bug in otel-nocode.`;
 
 const hasMetrics = ({ definitions }: Config): boolean =>
   definitions.some(({ rules }) => rules.some(({ metrics }) => metrics));
@@ -56,6 +58,7 @@ function preload(file: string | undefined, isSplunk: boolean): void {
   const session: Session = Object.assign(current, { telemetry });
   startSession(session);
   loadOnError(session);
+  if (isUnderRun) reportToRun();
 }
 
 function sessionFor(source: ConfigSource, providers: Providers): Session | undefined {

@@ -59,7 +59,7 @@ function warnOfLoss(name: ErrorSpanName, error: unknown): void {
   lost.add(name);
   warn(
     `the span for a "${name}" error was lost: ${reasonOf(error)}. The app is not affected. ` +
-      "Check the processors of the app's SDK if it has one, or else report this.",
+      "Check the processors of the app's SDK, if it has one.",
   );
 }
 

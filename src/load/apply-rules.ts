@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { realPath } from '../base/files';
 import { refreshProbes } from '../bind/probes';
 import { patchToString } from '../platform/disguise';
 import { type Session, configVersion } from '../trace/session';
@@ -9,7 +10,6 @@ import { hookCommonJs } from './commonjs';
 import { catchUpWithLoader, hookEsModules, shareRules } from './es-modules';
 import { makeMatching } from '../match/matching';
 import { mayNameModule } from '../match/may-name-module';
-import { realPath } from '../match/disk';
 import { reviewNewRules } from '../diagnostics/late-rules';
 import { scheduleUnmatchedReport } from '../diagnostics/unmatched-definitions';
 import { activeRules } from '../match/active-rules';

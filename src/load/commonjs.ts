@@ -12,7 +12,7 @@ import { catchUpWithLoader } from './es-modules';
 import { type Transformed, transform } from './transform';
 
 const failureIn = (file: string) => (reason: string) =>
-  `${file} may not be traced in full: ${reason}. Please report this.`;
+  `${file} may not be traced in full: ${reason}. This is a bug in otel-nocode.`;
 
 function beforeCompile(
   module: NodeJS.Module,

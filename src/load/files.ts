@@ -44,7 +44,7 @@ export function openFile(manifest: Manifest): OpenFile {
   if (failure !== undefined) {
     warn(
       `${shownPath(file)} runs as it is, because it could not be rewritten: ${failure}. ` +
-        'Only what it exports as CommonJS can be traced. Leave it out of the config, or report this.',
+        'Only what it exports as CommonJS can be traced. Leave it out of the config.',
     );
   }
   return opened;
@@ -66,7 +66,7 @@ export function finishFile(file: string, module: Exporter | undefined): void {
 /** `handler`, untraced. If that fails, the value stays as it is. */
 function guardedFor(file: string, handler: ValueHandler): ValueHandler {
   const describe = (reason: string): string =>
-    `${shownPath(file)} is not traced in full: ${reason}. The app runs as usual. Please report this.`;
+    `${shownPath(file)} is not traced in full: ${reason}. The app runs as usual. This is a bug in otel-nocode.`;
   return (value) => guarded(() => handler(value), describe) ?? value;
 }
 

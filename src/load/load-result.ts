@@ -25,7 +25,7 @@ export function rewriteResult(matching: Matching, file: string, result: LoadResu
     const transformed = transform(matching, { file, text, format: format as string, reportsItsEnd: true });
     return transformed ? { ...result, source: transformed.text, format: transformed.format } : result;
   } catch (error) {
-    warn(`${file} loads untraced: ${reasonOf(error)}. Please report this.`);
+    warn(`${file} loads untraced: ${reasonOf(error)}. This is a bug in otel-nocode.`);
     return result;
   }
 }

@@ -1,10 +1,11 @@
 // Decides whether a file that Node is loading needs the rewrite. A file that no rule names costs one lookup.
 import path from 'node:path';
+import { readText } from '../base/files';
 import { looksLikeModule } from '../analyze/module-syntax';
 import { RUNTIME } from '../rewrite/manifest';
 import type { FileRules, Loading, Transformed } from '../rewrite/rewrite-file';
 import { mapAttachedTo } from '../match/source-maps';
-import { inNodeModules, readText } from '../match/disk';
+import { inNodeModules } from '../match/disk';
 import type { Matching } from '../match/matching';
 import { stripTypes } from './strip-types';
 

@@ -1,22 +1,14 @@
 // Questions to the file system whose answer may be "there is none". None of them throws.
 import fs from 'node:fs';
 import path from 'node:path';
-import { realPath, statOf, unlessFails } from '../base/files';
-
-export { foldersUpFrom, readText, realPath } from '../base/files';
+import { isFile, realPath, statOf, unlessFails } from '../base/files';
 
 const SOURCE_EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
 export const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
-export const TYPESCRIPT_FILE = /\.([cm]?ts|tsx)$/;
 
 export const exists = (file: string): boolean => statOf(file) !== undefined;
-export const isFile = (file: string): boolean => statOf(file)?.isFile() === true;
 export const entriesOf = (folder: string): fs.Dirent[] =>
   unlessFails(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
-
-export function parseJson<T>(text: string | undefined): T | undefined {
-  return text === undefined ? undefined : unlessFails(() => JSON.parse(text.replace(/^\ufeff/, '')) as T);
-}
 
 /** The real paths of the files that `name` stands for, with or without an extension, or as a folder's index. */
 export function filesNamed(name: string): string[] {

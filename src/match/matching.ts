@@ -1,5 +1,5 @@
+import { readText } from '../base/files';
 import type { Outline } from '../analyze/outline';
-import { readText } from './disk';
 import { resolveImport } from './resolve-import';
 import { type ExportRoutes, makeExportRoutes } from './export-routes';
 import { type DefinitionTarget, type Targets, makeTargets } from './targets';

@@ -1,5 +1,5 @@
+import { readText } from '../base/files';
 import { looksLikeModule } from '../analyze/module-syntax';
-import { readText } from './disk';
 import { packageJsonIn, scopeOf } from './packages';
 import type { PathMatcher } from './path-matcher';
 import type { Targets } from './targets';

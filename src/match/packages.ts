@@ -1,17 +1,9 @@
 import Module from 'node:module';
 import path from 'node:path';
-import { installedPackageOf } from '../base/files';
+import { foldersUpFrom, installedPackageOf, readPackageJson, realPath } from '../base/files';
 import { memoize } from '../base/memoize';
-import { filesNamed, foldersUpFrom, isFile, parseJson, readText, realPath } from './disk';
-
-export interface PackageJson {
-  readonly name?: string;
-  readonly version?: string;
-  readonly type?: string;
-  readonly main?: string;
-  readonly exports?: unknown;
-  readonly imports?: unknown;
-}
+import { filesNamed } from './disk';
+import { locatePnpPackage } from './yarn-pnp';
 
 /** One installed copy of a package. */
 export interface Package {
@@ -19,10 +11,7 @@ export interface Package {
   readonly root: string;
 }
 
-export const packageJsonIn = memoize((folder) => {
-  const file = path.join(folder, 'package.json');
-  return isFile(file) ? parseJson<PackageJson>(readText(file)) : undefined;
-});
+export const packageJsonIn = memoize((folder) => readPackageJson(folder));
 
 /** The nearest folder with a package.json. That file says whether `.js` means an ES module. */
 export function scopeOf(file: string): string | undefined {
@@ -54,8 +43,10 @@ export function splitSpecifier(specifier: string): { name: string; subpath: stri
 const isPackage = (root: string): boolean =>
   packageJsonIn(root) !== undefined || filesNamed(path.join(root, 'index')).length > 0;
 
-/** The real root of the copy of `name` that code in `folder` gets. */
+/** The real root of the copy of `name` that code in `folder` gets, or else of one that only other packages get. */
 export function locatePackage(name: string, folder: string): string | undefined {
+  const inPnp = locatePnpPackage(name, folder);
+  if (inPnp) return realPath(inPnp);
   for (const above of foldersUpFrom(folder)) {
     if (packageJsonIn(above)?.name === name) return realPath(above);
     const root = path.join(above, 'node_modules', name);
@@ -63,7 +54,9 @@ export function locatePackage(name: string, folder: string): string | undefined 
   }
   // These come from NODE_PATH, as in a Lambda layer.
   const { globalPaths } = Module as unknown as { globalPaths: readonly string[] };
-  const root = globalPaths.map((above) => path.resolve(above, name)).find(isPackage);
+  // pnpm keeps the dependencies of dependencies here.
+  const hoisted = [...foldersUpFrom(folder)].map((above) => path.join(above, 'node_modules/.pnpm/node_modules'));
+  const root = [...globalPaths, ...hoisted].map((above) => path.resolve(above, name)).find(isPackage);
   return root && realPath(root);
 }
 

@@ -1,16 +1,7 @@
 import path from 'node:path';
 import type picomatch from 'picomatch';
-import {
-  SOURCE_FILE,
-  TYPESCRIPT_FILE,
-  exists,
-  filesNamed,
-  inNodeModules,
-  isFile,
-  linksIn,
-  realPath,
-  sourceFilesIn,
-} from './disk';
+import { isFile, isTypeScript, realPath } from '../base/files';
+import { SOURCE_FILE, exists, filesNamed, inNodeModules, linksIn, sourceFilesIn } from './disk';
 
 /** A `path` of the config, or the `name` of a file in a package. */
 export interface PathMatcher {
@@ -86,8 +77,7 @@ export function compilePath(written: string, bases: readonly string[]): PathMatc
     GLOB_SIGNS.test(written) &&
     (require('picomatch') as typeof picomatch).scan(written).isGlob;
   const globs = isGlob ? [...new Set(bases)].map((base) => compileGlob(written, base)) : [];
-  const isJavaScript =
-    existing.length > 0 ? !existing.some((file) => TYPESCRIPT_FILE.test(file)) : /\.[cm]?js$/.test(written);
+  const isJavaScript = existing.length > 0 ? !existing.some(isTypeScript) : /\.[cm]?js$/.test(written);
 
   return {
     isGlob,

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isTypeScript, parseJson, readText, realPath } from '../base/files';
 import { memoize } from '../base/memoize';
 import type { AttachedMap, EncodedSourceMap } from '../rewrite/source-map';
-import { TYPESCRIPT_FILE, parseJson, readText, realPath } from './disk';
 
 const COMMENT = '//# sourceMappingURL=';
 
@@ -36,5 +36,5 @@ export function mapAttachedTo(text: string, file: string): AttachedMap | undefin
 /** The TypeScript file that `file` was compiled from. That need not exist. */
 export const typeScriptSourceOf = memoize((file) => {
   const source = /\.[cm]?js$/.test(file) ? mapAttachedTo(readText(file) ?? '', file)?.soleSource : undefined;
-  return source !== undefined && TYPESCRIPT_FILE.test(source) ? source : undefined;
+  return source !== undefined && isTypeScript(source) ? source : undefined;
 });

@@ -42,7 +42,7 @@ export function flushOnExit(flush: () => void, drain: Drain | undefined): ExitHo
 
   function flushSafely(): void {
     for (const task of [...exitTasks, flush]) {
-      guarded(task, (reason) => `the last spans could not be sent (${reason}). Please report this as a bug.`);
+      guarded(task, (reason) => `the last spans could not be sent (${reason}). This is a bug in otel-nocode.`);
     }
   }
 

@@ -39,8 +39,7 @@ function targetOf(name: PatchName): readonly [holder: object, key: PropertyKey] 
 export function reportUnpatched(name: PatchName, reason: 'missing' | 'read-only'): void {
   const { loss } = PATCHES[name];
   if (!loss) return debug(() => `${name} is ${reason}, so it is not patched.`);
-  const remedy =
-    reason === 'missing' ? 'Update otel-nocode, or report this.' : 'Preload otel-nocode before the code that locks it.';
+  const remedy = reason === 'missing' ? 'Update otel-nocode.' : 'Preload otel-nocode before the code that locks it.';
   warn(
     `cannot patch ${name}, which is ${reason} in this process (Node ${process.versions.node}), so ${loss}. ${remedy}`,
   );

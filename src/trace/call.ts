@@ -1,6 +1,7 @@
 // What is recorded of one call: its span and its metrics, from start to end. Nothing here throws.
 import { type Attributes, type Context, type Span, isSpanContextValid, trace } from '@opentelemetry/api';
 import { monotonicTime } from '../base/clock';
+import { shortCallTotal } from '../base/run-log';
 import { ownWork } from '../base/own-work';
 import type { Attribute } from '../config/types';
 import type { CallScope } from '../values/readers';
@@ -184,6 +185,7 @@ export class Call implements CallScope {
 
     const deferred = span instanceof DeferredSpan ? span : undefined;
     if (deferred !== undefined && deferred.real === undefined && !deferred.isSlow(now)) {
+      shortCallTotal.count++;
       if (this.outer !== undefined) this.outer.shortCalls += shortCalls + 1;
     } else if (shortCalls > 0) {
       span.setAttribute(SHORT_CALLS, shortCalls);

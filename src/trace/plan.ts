@@ -96,7 +96,7 @@ export function makePlan(
       faulted.add(rule);
       warn(
         `a call of "${name}" was not recorded in full (${config.label}, ${rule.place}): ${reasonOf(error)}. ` +
-          "The call itself ran as usual. Check the processors of the app's SDK if it has one, or else report this.",
+          "The call itself ran as usual. Check the processors of the app's SDK, if it has one.",
       );
     },
   };
@@ -107,7 +107,9 @@ export function reportFault(plan: Plan | undefined, error: unknown): void {
   try {
     if (reasonOf(error) === 'Maximum call stack size exceeded') return;
     if (plan) return plan.reportFault(error);
-    warn(`a function runs untraced, because its rules could not be applied: ${reasonOf(error)}. Please report this.`);
+    warn(
+      `a function runs untraced, because its rules could not be applied: ${reasonOf(error)}. This is a bug in otel-nocode.`,
+    );
   } catch {
     // The stack has no room even for this.
   }

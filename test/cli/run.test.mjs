@@ -6,7 +6,7 @@ import { makeApp, PROJECT, rulesFor, startNode } from '../support/app.mjs';
 import { readSpans } from '../support/otlp.mjs';
 import { startReceiver } from '../support/receiver.mjs';
 import { BUNDLE } from '../config/load.mjs';
-import { cli, printed, runWithSpans, span, startCli } from './cli.mjs';
+import { CLI, cli, printed, runWithSpans, span, startCli } from './cli.mjs';
 
 const files = {
   'package.json': { name: 'till', scripts: { start: 'node app.js' } },
@@ -187,4 +187,35 @@ test.concurrent('the summary adds up the short calls', async () => {
     span(`s${id}`, { id: id + 1, attributes: { 'nocode.short_calls': count } }),
   );
   expect((await runWithSpans(spans)).stderr).toContain('2 spans, 0 errors, and 1,234 short calls without a span');
+});
+
+test.concurrent('under vitest, run names the flag that lets rules work, and with it they do', async () => {
+  const dir = makeApp(
+    {
+      'package.json': { type: 'module' },
+      'cart.js': 'export function total() {}',
+      'cart.test.js': `import { test } from 'vitest'; import { total } from './cart.js'; test('total', () => total());`,
+    },
+    rulesFor('cart.js', 'total'),
+  );
+  const command = ['run', '--', 'node', path.join(PROJECT, 'node_modules/.bin/vitest'), 'run'];
+  const { stderr } = await cli(command, { dir });
+  expect(stderr).not.toContain('no traced function was called');
+  const [flag] = /--experimental\S+\w/.exec(stderr.slice(stderr.indexOf('vitest loads the code under test itself')));
+  expect((await cli([...command, flag], { dir })).stderr).toContain('Summary  1 span');
+});
+
+test.concurrent('under Jest, started by npm, run says why no rule matched', async () => {
+  const jest = { 'package.json': { scripts: { test: 'node tools/jest/bin/jest.js' } }, 'tools/jest/bin/jest.js': '' };
+  const { stderr } = await cli(['run', '--', 'npm', 'test'], { dir: makeApp({ ...files, ...jest }, config) });
+  expect(stderr).toMatch(/No spans arrived\.\n[^]*Jest loads the code under test itself/);
+});
+
+test('a burst of more spans than the export queue holds is counted in full, in a small heap', async () => {
+  const attributes = [{ key: 'text', argIndex: 0 }];
+  const app = `function work() {} function main() { for (let i = 0; i < 30000; i++) work(i + 'x'.repeat(10000)); } main();`;
+  const dir = makeApp({ 'app.js': app }, rulesFor('app.js', 'main', { methodName: 'work', attributes }));
+  const { stderr, warnings } = await startNode(['--max-old-space-size=200', CLI, ...RUN_APP], { dir }).done;
+  expect(warnings).toEqual([]);
+  expect(stderr).toMatch(/Summary {2}30,001 spans[^]*The app was paused/);
 });

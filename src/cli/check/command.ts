@@ -3,6 +3,7 @@ import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
 import { loadConfig } from '../../config/load/load-config';
 import type { Config, Problem } from '../../config/types';
+import { enablePnp } from '../code/enable-pnp';
 import type { Arguments, Command } from '../command';
 import { groupBy } from '../collections';
 import { coloursFor, print } from '../output';
@@ -41,6 +42,7 @@ function printFindings({ problems, matches }: Findings, config: Config | undefin
 }
 
 function run({ flags, positionals: [named] }: Arguments): number {
+  enablePnp();
   const file = named === undefined ? findConfigFile() : path.resolve(named);
   const { config, problems: inFile } =
     file === undefined ? { config: undefined, problems: [NO_CONFIG] } : loadConfig(file);

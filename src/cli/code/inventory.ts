@@ -1,6 +1,7 @@
 // What a file has to trace, read from its source with the preload's own code. None of it is run.
+import { readText } from '../../base/files';
 import { reasonOf } from '../../base/warn';
-import { SOURCE_FILE, readText } from '../../match/disk';
+import { SOURCE_FILE } from '../../match/disk';
 import { resolveImport } from '../../match/resolve-import';
 import { renamedBy } from '../../match/export-routes';
 import { positionsIn } from '../../analyze/lines';

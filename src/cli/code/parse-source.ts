@@ -1,20 +1,20 @@
 // Parses a source as it is written: TypeScript, decorators and JSX too. The result has the shape that acorn gives.
 import { type ParserPlugin, parse } from '@babel/parser';
 import type { Program } from 'acorn';
-import { TYPESCRIPT_FILE } from '../../match/disk';
+import { isTypeScript } from '../../base/files';
 import { parseFile } from '../../analyze/parse';
 import { withoutTypes } from './without-types';
 
 export function parseSource(text: string, file: string): Program {
-  const isTypeScript = TYPESCRIPT_FILE.test(file);
+  const hasTypes = isTypeScript(file);
   try {
-    if (!isTypeScript) return parseFile(text, undefined);
+    if (!hasTypes) return parseFile(text, undefined);
   } catch {
     // It may be meant for a compiler.
   }
   const plugins: ParserPlugin[] = [['estree', { classFeatures: true }], 'decorators', 'decoratorAutoAccessors'];
-  if (isTypeScript) plugins.push('typescript');
-  if (!isTypeScript || file.endsWith('x')) plugins.push('jsx');
+  if (hasTypes) plugins.push('typescript');
+  if (!hasTypes || file.endsWith('x')) plugins.push('jsx');
   // Recovering lets parameter decorators through, which only the older form of decorators has.
   const { program, errors } = parse(text, {
     sourceType: 'unambiguous',
@@ -23,6 +23,6 @@ export function parseSource(text: string, file: string): Program {
     allowReturnOutsideFunction: true,
   });
   const [error] = (errors ?? []).filter(({ reasonCode }) => !/Decorator/.test(reasonCode));
-  if (error && !isTypeScript) throw error;
+  if (error && !hasTypes) throw error;
   return withoutTypes(program) as Program;
 }

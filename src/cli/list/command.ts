@@ -9,6 +9,7 @@ import { type FunctionName, PROTOTYPE, plainName } from '../../analyze/names';
 import { builtinInventory } from '../code/builtin-inventory';
 import { type Inventory, inventoryOf } from '../code/inventory';
 import type { Item } from '../code/item';
+import { enablePnp } from '../code/enable-pnp';
 import type { Arguments, Command } from '../command';
 import { groupBy } from '../collections';
 import { coloursFor, print, printError } from '../output';
@@ -86,6 +87,7 @@ function printRows(rows: readonly Row[]): void {
 }
 
 function run({ flags, positionals: [name = ''] }: Arguments): number {
+  enablePnp();
   const subject = subjectNamed(name);
   if (subject.inventories.size === 0) {
     printError(

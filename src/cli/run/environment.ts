@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { MATCH_LOG_VARIABLE } from '../../base/match-log';
+import { RUN_LOG_VARIABLE } from '../../base/run-log';
 import { MIN_DURATION_VARIABLE } from '../../config/min-duration';
 
 /** Variables that set an exporter's endpoint, protocol or credentials. */
@@ -8,7 +8,7 @@ const EXPORTER_VARIABLE = /^(OTEL_EXPORTER_.*|OTEL_(EXPERIMENTAL_)?CONFIG_FILE|S
 export interface ChildSettings {
   readonly receiverUrl: string;
   readonly configFile: string;
-  readonly matchLog: string;
+  readonly runLog: string;
   readonly minDurationMs: number | undefined;
 }
 
@@ -20,6 +20,8 @@ function exporterVariables(url: string): NodeJS.ProcessEnv {
     OTEL_METRICS_EXPORTER: 'none',
     OTEL_LOGS_EXPORTER: 'none',
     OTEL_BSP_SCHEDULE_DELAY: '100',
+    // The default would drop spans in a burst, above all that of a stock SDK.
+    OTEL_BSP_MAX_QUEUE_SIZE: '1000000',
     SPLUNK_REALM: '',
     SPLUNK_ACCESS_TOKEN: '',
   };
@@ -33,12 +35,7 @@ function exporterVariables(url: string): NodeJS.ProcessEnv {
 }
 
 /** Our environment, with the preload added and all exporters pointed at the local receiver. */
-export function childEnvironment({
-  receiverUrl,
-  configFile,
-  matchLog,
-  minDurationMs,
-}: ChildSettings): NodeJS.ProcessEnv {
+export function childEnvironment({ receiverUrl, configFile, runLog, minDurationMs }: ChildSettings): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(([name]) => !EXPORTER_VARIABLE.test(name));
   const preload = path.join(__dirname, 'register.js').replace(/["\\]/g, '\\$&');
   return {
@@ -46,7 +43,7 @@ export function childEnvironment({
     ...exporterVariables(receiverUrl),
     NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --require "${preload}"`.trim(),
     NOCODE_CONFIG_PATH: configFile,
-    [MATCH_LOG_VARIABLE]: matchLog,
+    [RUN_LOG_VARIABLE]: runLog,
     [MIN_DURATION_VARIABLE]: String(minDurationMs ?? ''),
   };
 }

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { RESTED } from '../../base/match-log';
 import tty from 'node:tty';
+import { readText } from '../../base/files';
 import type { Config } from '../../config/types';
 import { coloursFor, printStderr } from '../output';
-import { drawRested, drawSummary, drawUnmatchedRules } from '../terminal/summary';
+import { drawReport } from '../terminal/report';
 import { createTraceSample } from '../traces/sample';
 import { type ExitStatus, runChild } from './child';
 import { childEnvironment } from './environment';
@@ -14,7 +14,6 @@ import { createJsonSpool, saveFile } from './output-files';
 import { startRecording } from './recording';
 
 const DEFAULT_COLUMNS = 120;
-const NO_SPANS = 'No spans arrived: no traced function was called. "otel-nocode check" lists what the rules match.';
 
 export interface RunOptions {
   readonly commandLine: readonly string[];
@@ -36,27 +35,20 @@ async function runWithTempDir(
 ): Promise<ExitStatus> {
   const colours = coloursFor(2);
   const columns = (tty.isatty(2) && process.stderr.columns) || DEFAULT_COLUMNS;
-  const matchLog = path.join(tempDir, 'matches');
+  const runLog = path.join(tempDir, 'log');
   const spool = json ? createJsonSpool(path.join(tempDir, 'spans')) : undefined;
   const sample = html ? createTraceSample() : undefined;
-  fs.writeFileSync(matchLog, '');
+  fs.writeFileSync(runLog, '');
 
   const recording = await startRecording({ colours, columns }, spool, sample);
   const exitStatus = await runChild(
     commandLine,
-    childEnvironment({ receiverUrl: recording.url, configFile, matchLog, minDurationMs }),
+    childEnvironment({ receiverUrl: recording.url, configFile, runLog, minDurationMs }),
   );
   const statistics = await recording.finish(exitStatus.code > 128);
   if (!exitStatus.started) return exitStatus;
 
-  printSection(statistics.length > 0 ? drawSummary(statistics, colours) : [NO_SPANS]);
-  // The command may have emptied the temporary folder.
-  if (fs.existsSync(matchLog)) {
-    const lines = new Set(fs.readFileSync(matchLog, 'utf8').split('\n'));
-    const rested = [...lines].flatMap((line) => (line.startsWith(RESTED) ? line.slice(RESTED.length) : []));
-    printSection(drawRested(rested, colours));
-    printSection(drawUnmatchedRules(config, lines, colours));
-  }
+  drawReport({ statistics, config, log: readText(runLog), minDurationMs }, colours).forEach(printSection);
   if (html || json) printStderr('');
   const saved = [
     json && spool && (await saveFile(json, () => spool.saveAs(json))),

@@ -1,4 +1,3 @@
-import type { Config, Target } from '../../config/types';
 import { formatCount, formatDuration, pluralize } from '../format';
 import { type Colours, ellipsize } from '../output';
 import type { NameStatistics } from '../traces/statistics';
@@ -17,8 +16,15 @@ function formatCells({ calls, errors, total, own, p95 }: NameStatistics): string
   return [...[calls, errors].map(formatCount), ...[total, own, p95].map(formatDuration)];
 }
 
-/** The table of calls, errors and time. The name is the last column, so that its width cannot break the alignment. */
-export function drawSummary(all: readonly NameStatistics[], { bold, dim, red }: Colours): string[] {
+/**
+ * The table of calls, errors and time. The name is the last column, so that its width cannot break the alignment.
+ * `reportedShortCalls` also counts those with no span above them, but lacks those of a process that was killed.
+ */
+export function drawSummary(
+  all: readonly NameStatistics[],
+  { bold, dim, red }: Colours,
+  reportedShortCalls = 0,
+): string[] {
   const failing = all.slice(MAX_ROWS).filter(({ errors }) => errors > 0);
   const rows = [...all.slice(0, MAX_ROWS), ...failing.slice(0, MAX_ROWS)];
   const rest = all.filter((row) => !rows.includes(row));
@@ -26,7 +32,7 @@ export function drawSummary(all: readonly NameStatistics[], { bold, dim, red }: 
   const widths = HEADINGS.map((_, column) => Math.max(...table.map((cells) => cells[column]?.length ?? 0)));
   const aligned = (cells: readonly string[]): string =>
     cells.map((cell, column) => cell.padStart((widths[column] ?? 0) + 2)).join('');
-  const shortCalls = sumOf(all, 'shortCalls');
+  const shortCalls = Math.max(reportedShortCalls, sumOf(all, 'shortCalls'));
   const short = shortCalls > 0 ? `, and ${pluralize(shortCalls, 'short call')} without a span` : '';
   return [
     `${bold('Summary')}  ${dim(formatTotals(all) + short)}`,
@@ -47,31 +53,7 @@ export function drawRested(names: readonly string[], { bold, dim }: Colours): st
     ...names.slice(0, MAX_ROWS).map((name) => `  ${ellipsize(name, 100)}`),
     ...(more > 0 ? [dim(`  … ${pluralize(more, 'more function')}`)] : []),
     dim(
-      'They were hot and quick, so they ran untraced and their time is in their callers. "backOff": false traces them.',
+      'These were called very often and were quick, so they ran untraced at times. Their time shows in their callers, and those calls are not counted. "backOff": false traces every call.',
     ),
-  ];
-}
-
-const targetName = (target: Target): string => (target.kind === 'path' ? target.path : target.name);
-
-/** Lists the rules whose `place` is not in `matched`. Returns no lines if all rules matched. */
-export function drawUnmatchedRules(
-  config: Config,
-  matched: ReadonlySet<string>,
-  { bold, dim, yellow }: Colours,
-): string[] {
-  const lines = config.definitions.flatMap(({ target, rules }) =>
-    rules
-      .filter(({ place }) => !matched.has(place))
-      .map(({ methodName, file, place }) => {
-        const where = file ? `${targetName(target)}, ${file}` : targetName(target);
-        return `  ${yellow(ellipsize(methodName, 100))} in ${ellipsize(where, 200)}  ${dim(place)}`;
-      }),
-  );
-  if (lines.length === 0) return [];
-  return [
-    bold('Rules that matched nothing'),
-    ...lines,
-    dim('Their code did not load in this run, or has no such function. "otel-nocode check" tells which.'),
   ];
 }

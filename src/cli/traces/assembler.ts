@@ -9,7 +9,7 @@ const ROOT_WAIT_MS = 300;
 const REMOTE_WAIT_MS = 1500;
 /** How long a span waits for a local parent, which may stay open for as long as the app runs. */
 const PARENT_WAIT_MS = 30_000;
-const MAX_PENDING_BYTES = 128 * 2 ** 20;
+const MAX_PENDING_BYTES = 64 * 2 ** 20;
 const MAX_RELEASED_NAMES = 50_000;
 
 /** The spans of one trace that are released together. Most traces are a single chunk. */

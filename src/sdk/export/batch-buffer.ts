@@ -1,5 +1,7 @@
 // A buffer is shared memory that holds the batch being filled. The app's thread posts a batch that is full, and the export
 // thread takes one that is due. So the app's thread needs no timer, and its spans leave even while it is busy.
+import { isUnderRun } from '../../base/run-log';
+import { waitForRun } from './backpressure';
 import { BatchWriter } from './batch-codec';
 
 export interface Batch {
@@ -77,6 +79,7 @@ export function createAppender<T>(
       const batch = { memory: copyOf(writer.bytes, writer.end), count };
       startBatch();
       if (reserveQueueSpace(buffer, batch)) post(batch);
+      if (isUnderRun) waitForRun(cells, QUEUED_BYTES);
     } else {
       state++;
       end = writer.end;
