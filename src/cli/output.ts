@@ -59,3 +59,10 @@ export function coloursFor(descriptor: 1 | 2): Colours {
 export function ellipsize(text: string, maxLength: number): string {
   return printable(text.length > maxLength ? `${text.slice(0, maxLength - 1).replace(/[\ud800-\udbff]$/, '')}…` : text);
 }
+
+/** The width of the longest name, up to a limit, so that one long name does not push the next column far out. */
+export const nameColumnWidth = (rows: ReadonlyArray<{ readonly name: string }>): number =>
+  Math.min(
+    48,
+    rows.reduce((widest, { name }) => Math.max(widest, name.length), 0),
+  );

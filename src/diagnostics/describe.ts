@@ -23,7 +23,10 @@ export function didYouMean(name: string, listCandidates: () => Iterable<string>)
   if (suggestionsLeft-- <= 0) return undefined;
   const candidates = [...listCandidates()].filter((candidate) => candidate !== name);
   // `total` is nearer to `Cart.total` than to `tax`, though not in spelling.
-  const isLonger = (candidate: string): boolean => candidate.endsWith(`.${name}`) || name.endsWith(`.${candidate}`);
+  const isLonger = (candidate: string): boolean =>
+    name.endsWith(`.${candidate}`) ||
+    [`.${name}`, `(${name})`].some((end) => candidate.endsWith(end)) ||
+    candidate.startsWith(`${name}(`);
   const ranked = new Set([...nearest(name, candidates.filter(isLonger), 3), ...nearest(name, candidates, 3)]);
   const [best, ...others] = [...ranked].slice(0, 3).map((candidate) => `"${candidate}"`);
   return best && `Did you mean ${best}?${others.length > 0 ? ` It also has ${others.join(' and ')}.` : ''}`;

@@ -11,6 +11,7 @@ const FILES = {
       toJSON() {}
     }
     module.exports = { Cart, rate: require('./tax').rate, made: require('lodash').once(Date.now) };`,
+  'src/shop.js': `function tax() {} class Cart { total() {} } const app = require('express')(); app.get('/orders', () => {});`,
   'src/tax.js': 'exports.rate = () => 1;',
 };
 
@@ -52,6 +53,10 @@ describe.concurrent('check', () => {
     ['a misspelt function', rulesFor('src/cart.js', 'Cart.totl'), /Did you mean "Cart\.total"/],
     ['a name in no file of a glob', rulesFor('src/t*.js', 'rat'), /Did you mean "rate"/],
     ['a wildcard that matches nothing', rulesFor('src/tax.js', 'get*'), /no function "get\*"/],
+    ['a method without its class', rulesFor('src/shop.js', 'total'), /Did you mean "Cart\.total"/],
+    ['a folder', rulesFor('src/', '*'), /write "src\/\*\*"/],
+    ['a misspelt route', rulesFor('src/shop.js', 'app.get(/order)'), /Did you mean "app\.get\(\/orders\)"/],
+    ['a route without its call', rulesFor('src/shop.js', '/orders'), /Did you mean "app\.get\(\/orders\)"/],
     ['a class', rulesFor('src/cart.js', 'Cart'), /"Cart\.\*"/],
     ["a built-in's class in the old style", [{ moduleName: 'stream', methods: ['Readable'] }], /"Readable\.\*"/],
     ['a missing file', rulesFor('src/kart.js', '*'), /names no file/],
@@ -79,7 +84,7 @@ describe.concurrent('check', () => {
   test.each([
     ['a value that a call makes', rulesFor('src/cart.js', 'made')],
     ['a package that builds its exports', [{ moduleName: 'bluebird', methods: ['map'] }]],
-  ])('notes %s, which only a run can tell', async (_, config) => {
+  ])('notes %s, which may be a function at run time', async (_, config) => {
     expect(await check(config)).toMatchObject({ ok: true, exit: 0, problems: [{ level: 'note' }] });
   });
 

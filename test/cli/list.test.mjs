@@ -21,6 +21,7 @@ describe.concurrent('list', () => {
     expect(listed.rows[0]).toEqual({ file: 'cart.js', name: 'Cart.#sum', line: 2, params: ['{ items }', '...rest'] });
     expect(signatures(listed).slice(1).sort()).toEqual([
       'api.users.get(id)',
+      'catchErrors()(request)',
       'create(rate)',
       'create.total()',
       'list(request)',
@@ -39,7 +40,7 @@ describe.concurrent('list', () => {
         @Cached({ ttl: 5 }) protected async find(@Arg() id: string) {} }`;
     expect(
       signatures(await list('src/**/*.ts', { 'src/a.ts': text, 'src/a.d.ts': 'export function no(): void;' })),
-    ).toEqual(['parse(text)', 'pick(item)', 'Money.add(a, b)', 'Repo.find(id)']);
+    ).toEqual(['parse(text)', 'pick(item)', 'Money.add(a, b)', 'Repo.constructor(db)', 'Repo.find(id)']);
   });
 
   test.each([
@@ -70,6 +71,6 @@ describe.concurrent('list', () => {
 
   test('keeps control characters in a name from the terminal', async () => {
     const { stdout } = await cli(['list', 'a.js'], { dir: makeApp({ 'a.js': `exports['x\\x1b[2J'] = () => {};` }) });
-    expect(stdout).toContain('x\\u001b[2J()');
+    expect(stdout).toContain('x\\u001b[2J\n');
   });
 });

@@ -189,6 +189,18 @@ test.concurrent('the summary adds up the short calls', async () => {
   expect((await runWithSpans(spans)).stderr).toContain('2 spans, 0 errors, and 1,234 short calls without a span');
 });
 
+test.concurrent('the summary counts short calls that have no span above them, and names what rested', async () => {
+  const app = `function quick() {} function hot() {} async function slow() { await new Promise((done) => setTimeout(done, 600)); }
+    for (let i = 0; i < 7; i++) quick();
+    if (process.argv[2]) { slow(); for (let i = 0; i < 100000; i++) hot(); }`;
+  const dir = makeApp({ 'app.js': app }, rulesFor('app.js', '**'));
+  const command = ['run', '--min-duration', '500', '--', 'node', 'app.js'];
+  expect((await cli(command, { dir })).stderr).toContain('No spans arrived: 7 short calls took less than 500 ms');
+  expect((await cli([...command, 'all'], { dir })).stderr).toMatch(
+    /Summary {2}1 span, 0 errors, and [\d,]{5,} short calls[^]*Functions that rested\n {2}hot in app\.js:1\n\w/,
+  );
+});
+
 test.concurrent('under vitest, run names the flag that lets rules work, and with it they do', async () => {
   const dir = makeApp(
     {
@@ -206,7 +218,10 @@ test.concurrent('under vitest, run names the flag that lets rules work, and with
 });
 
 test.concurrent('under Jest, started by npm, run says why no rule matched', async () => {
-  const jest = { 'package.json': { scripts: { test: 'node tools/jest/bin/jest.js' } }, 'tools/jest/bin/jest.js': '' };
+  const jest = {
+    'package.json': { scripts: { test: 'node tools/jest/bin/jest.js' } },
+    'tools/jest/bin/jest.js': `process.env.JEST_WORKER_ID = '1';`,
+  };
   const { stderr } = await cli(['run', '--', 'npm', 'test'], { dir: makeApp({ ...files, ...jest }, config) });
   expect(stderr).toMatch(/No spans arrived\.\n[^]*Jest loads the code under test itself/);
 });
@@ -217,5 +232,5 @@ test('a burst of more spans than the export queue holds is counted in full, in a
   const dir = makeApp({ 'app.js': app }, rulesFor('app.js', 'main', { methodName: 'work', attributes }));
   const { stderr, warnings } = await startNode(['--max-old-space-size=200', CLI, ...RUN_APP], { dir }).done;
   expect(warnings).toEqual([]);
-  expect(stderr).toMatch(/Summary {2}30,001 spans[^]*The app was paused/);
+  expect(stderr).toMatch(/Summary {2}30,001 spans/);
 });

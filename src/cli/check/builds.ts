@@ -1,12 +1,12 @@
-// A package may come in several builds, which a rule takes as one.
+// A package may have several builds, such as CommonJS and ES modules. One rule covers all of them.
 import { renamedBy } from '../../match/export-routes';
 import type { FunctionName } from '../../analyze/names';
-import type { Inventory } from '../code/inventory';
+import type { ModuleInfo } from '../code/declaration';
 
 /** An ES build has as members of `default` what a CommonJS build exports. A named export comes first. */
-function withMembersOfDefault(build: Inventory): Inventory {
+function withMembersOfDefault(build: ModuleInfo): ModuleInfo {
   const exports = new Set(
-    build.items.flatMap(({ names }) =>
+    build.declarations.flatMap(({ names }) =>
       names.flatMap(({ exported, segments }) => (exported ? segments.slice(0, 1) : [])),
     ),
   );
@@ -16,25 +16,28 @@ function withMembersOfDefault(build: Inventory): Inventory {
       : renamedBy({ via: '', local: 'default', as: [], hidden: [] }, name);
   return {
     ...build,
-    items: build.items.map((item) => ({ ...item, names: [...item.names, ...item.names.flatMap(asExport)] })),
+    declarations: build.declarations.map((declaration) => ({
+      ...declaration,
+      names: [...declaration.names, ...declaration.names.flatMap(asExport)],
+    })),
   };
 }
 
-const filesOf = ({ items }: Inventory): string[] =>
-  items
+const filesOf = ({ declarations }: ModuleInfo): string[] =>
+  declarations
     .filter(({ kind, names }) => kind === 'function' && names.some(({ exported }) => exported))
     .map(({ file }) => file);
 
 /** Whether `build` shows all that the package exports. One that only wraps another may leave something out. */
-function showsAll(build: Inventory, builds: readonly Inventory[]): boolean {
+function showsAllExports(build: ModuleInfo, builds: readonly ModuleInfo[]): boolean {
   const isDefault = ({ exported, segments }: FunctionName): boolean =>
     exported === true && segments.join() === 'default';
-  if (build.isOpen || build.items.some(({ isOpen, names }) => isOpen && names.some(isDefault))) return false;
+  if (build.isOpen || build.declarations.some(({ isOpen, names }) => isOpen && names.some(isDefault))) return false;
   const own = new Set(filesOf(build));
   return own.size > 0 && !builds.some((other) => other !== build && filesOf(other).some((file) => own.has(file)));
 }
 
-export function asBuilds(builds: readonly Inventory[]): Inventory[] {
-  const isKnown = builds.some((build) => showsAll(build, builds));
+export function reconcileBuilds(builds: readonly ModuleInfo[]): ModuleInfo[] {
+  const isKnown = builds.some((build) => showsAllExports(build, builds));
   return builds.map((build) => withMembersOfDefault({ ...build, isOpen: build.isOpen && !isKnown }));
 }

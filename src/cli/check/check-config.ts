@@ -11,15 +11,16 @@ import { typeScriptSourceOf } from '../../match/source-maps';
 import { type Selection, type Targets, builtinNameOf, makeTargets } from '../../match/targets';
 import { unsupportedVersion } from '../../diagnostics/describe';
 import { missingBuiltinFile, missingPackage, missingPackageFile, missingPath } from '../../diagnostics/missing-files';
-import { builtinInventory } from '../code/builtin-inventory';
-import { type Inventory, inventoryOf } from '../code/inventory';
-import { asBuilds } from './builds';
+import { readBuiltin } from '../code/read-builtin';
+import type { ModuleInfo } from '../code/declaration';
+import { readModule } from '../code/read-module';
+import { reconcileBuilds } from './builds';
 import { type Findings, checkRule } from './check-rule';
 
-interface Checking {
+interface CheckContext {
   readonly targets: Targets<Definition>;
   readonly selectionsIn: (file: string) => ReadonlyMap<unknown, Selection>;
-  readonly where: (item: { place: string }) => string;
+  readonly where: (part: { place: string }) => string;
 }
 
 const problem = (level: Problem['level'], place: string, message: string): Findings => ({
@@ -27,20 +28,18 @@ const problem = (level: Problem['level'], place: string, message: string): Findi
   matches: [],
 });
 
-const buildsIn = memoize((files) => asBuilds(files.split('\n').map((file) => inventoryOf(file))));
+const buildsIn = memoize((files) => reconcileBuilds(files.split('\n').map((file) => readModule(file))));
 
 /** `files` are not empty. A package has several where it has several builds. */
-function checkIn(
+function checkRuleInFiles(
   files: readonly string[],
   definition: Definition,
   rule: Rule,
-  { selectionsIn, where }: Checking,
+  { selectionsIn, where }: CheckContext,
 ): Findings[] {
   const selection = selectionsIn(files[0] as string).get(rule) as Selection;
-  const read = (file: string): Inventory =>
-    path.isAbsolute(file)
-      ? inventoryOf(file, !(selection.byGlob && selection.pattern.isWildcard))
-      : builtinInventory(file);
+  const read = (file: string): ModuleInfo =>
+    path.isAbsolute(file) ? readModule(file, !(selection.byGlob && selection.pattern.isWildcard)) : readBuiltin(file);
   const unread = files.flatMap((file) => {
     const { failure } = read(file);
     const message = `${shownPath(file)} cannot be parsed: ${failure}. Fix it, or leave it out of the config.`;
@@ -53,13 +52,13 @@ function checkIn(
       place: rule.place,
       where: where(rule),
       excludes: definition.excludes,
-      inventories: areBuilds ? buildsIn(some.join('\n')) : some.map(read),
+      modules: areBuilds ? buildsIn(some.join('\n')) : some.map(read),
     });
   const ofFirstBuild = areBuilds ? check(files.slice(0, 1)) : undefined;
   return [...unread, ofFirstBuild?.matches.length ? ofFirstBuild : check(files)];
 }
 
-/** Where TypeScript sources are not there, their compiled files stand for them. */
+/** If the TypeScript sources are missing, as in a production image, returns the files compiled from them. */
 function filesFor(matcher: PathMatcher, bases: readonly string[]): string[] {
   const sources = [...matcher.files()];
   if (sources.length > 0 || !matcher.mayBeTypeScript) return sources;
@@ -68,35 +67,35 @@ function filesFor(matcher: PathMatcher, bases: readonly string[]): string[] {
   );
 }
 
-function checkDefinition(definition: Definition, checking: Checking): Findings[] {
-  const { targets, where } = checking;
+function checkDefinition(definition: Definition, context: CheckContext): Findings[] {
+  const { targets, where } = context;
   const { target, rules, place } = definition;
   if (target.kind === 'builtin') {
     return rules.flatMap((rule) => {
       const id = `node:${builtinNameOf(target.name, rule)}`;
       return isBuiltin(id)
-        ? checkIn([id], definition, rule, checking)
+        ? checkRuleInFiles([id], definition, rule, context)
         : problem('error', rule.place, missingBuiltinFile(id, where(rule)));
     });
   }
   if (target.kind === 'path') {
     const files = filesFor(targets.paths.get(definition) as PathMatcher, target.bases);
     if (files.length === 0) return [problem('error', place, missingPath(target, where(definition)))];
-    return rules.flatMap((rule) => checkIn(files, definition, rule, checking));
+    return rules.flatMap((rule) => checkRuleInFiles(files, definition, rule, context));
   }
 
-  const copy = targets.locate(definition);
-  if (!copy) return [problem('error', place, missingPackage(target.name, targets.searchDirs, where(definition)))];
-  if (!copy.isSupported) return [problem('warning', place, unsupportedVersion(copy, where(definition)))];
+  const installed = targets.locate(definition);
+  if (!installed) return [problem('error', place, missingPackage(target.name, targets.searchDirs, where(definition)))];
+  if (!installed.isSupported) return [problem('warning', place, unsupportedVersion(installed, where(definition)))];
   return rules.flatMap((rule, index) => {
-    const files = [...(copy.matchers[index]?.files() ?? [])];
+    const files = [...(installed.matchers[index]?.files() ?? [])];
     return files.length > 0
-      ? checkIn(files, definition, rule, checking)
-      : problem('error', rule.place, missingPackageFile(copy, rule.file, where(rule)));
+      ? checkRuleInFiles(files, definition, rule, context)
+      : problem('error', rule.place, missingPackageFile(installed, rule.file, where(rule)));
   });
 }
 
-function checkModules({ libraries, errors }: Config, { targets, where }: Checking): Findings[] {
+function checkModules({ libraries, errors }: Config, { targets, where }: CheckContext): Findings[] {
   const findings = libraries.flatMap(({ name: library }) => {
     const { name } = splitSpecifier(library);
     const isFound =
@@ -119,14 +118,14 @@ export function checkConfig(config: Config): Findings {
   }
   const searchDirs = [...new Set([path.dirname(config.file ?? startDirectory), startDirectory])];
   const targets = makeTargets(config.definitions, searchDirs);
-  const checking: Checking = {
+  const context: CheckContext = {
     targets,
     selectionsIn: memoize((file) => new Map(targets.select(file).map((selection) => [selection.rule, selection]))),
     where: ({ place }) => `${config.label}, ${place}`,
   };
   const all = [
-    ...config.definitions.flatMap((definition) => checkDefinition(definition, checking)),
-    ...checkModules(config, checking),
+    ...config.definitions.flatMap((definition) => checkDefinition(definition, context)),
+    ...checkModules(config, context),
   ];
   const problems = new Map(all.flatMap((findings) => findings.problems).map((found) => [found.message, found]));
   return { problems: [...problems.values()], matches: all.flatMap(({ matches }) => matches) };

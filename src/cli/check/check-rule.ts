@@ -4,8 +4,7 @@ import { shownPath } from '../../config/start-directory';
 import { didYouMean, missingFunction } from '../../diagnostics/describe';
 import { reachesInto, sees } from '../../analyze/choose';
 import { type Pattern, isExcludedBy, matchName, plainName, splitName } from '../../analyze/names';
-import type { Inventory } from '../code/inventory';
-import type { Item } from '../code/item';
+import type { Declaration, ModuleInfo } from '../code/declaration';
 
 export interface RuleMatch {
   readonly place: string;
@@ -26,41 +25,48 @@ export interface RuleInCode {
   readonly where: string;
   readonly excludes: (name: string) => boolean;
   /** One for each file that the rule is about. */
-  readonly inventories: readonly Inventory[];
+  readonly modules: readonly ModuleInfo[];
 }
 
-const indexes = new WeakMap<Inventory, Map<string, Set<Item>>>();
+const indexes = new WeakMap<ModuleInfo, Map<string, Set<Declaration>>>();
 
-/** The items that `pattern` may match. A full name is looked up, so that thousands of rules stay quick. */
-function itemsFor(inventory: Inventory, { text, isWildcard }: Pattern): readonly Item[] {
-  if (isWildcard) return inventory.items;
-  let index = indexes.get(inventory);
+/** The declarations that `pattern` may match. A full name is looked up, so that thousands of rules stay quick. */
+function candidatesFor(module: ModuleInfo, { text, isWildcard }: Pattern): readonly Declaration[] {
+  if (isWildcard) return module.declarations;
+  let index = indexes.get(module);
   if (!index) {
-    indexes.set(inventory, (index = new Map()));
-    for (const item of inventory.items) {
-      for (const name of item.names.map(plainName)) index.set(name, (index.get(name) ?? new Set()).add(item));
+    indexes.set(module, (index = new Map()));
+    for (const declaration of module.declarations) {
+      for (const name of declaration.names.map(plainName))
+        index.set(name, (index.get(name) ?? new Set()).add(declaration));
     }
   }
   return [...(index.get(plainName({ segments: splitName(text) })) ?? [])];
 }
 
-export function checkRule({ selection, place, where, excludes, inventories }: RuleInCode): Findings {
+export function checkRule({ selection, place, where, excludes, modules }: RuleInCode): Findings {
   const { pattern } = selection;
-  const namesOf = (item: Item): Item['names'] => item.names.filter((name) => sees(selection, name));
-  const matchedAs = (item: Item): string | undefined =>
-    namesOf(item)
+  const namesOf = (declaration: Declaration): Declaration['names'] =>
+    declaration.names.filter((name) => sees(selection, name));
+  const matchedAs = (declaration: Declaration): string | undefined =>
+    namesOf(declaration)
       .map((name) => matchName(pattern, name))
       .find(Boolean);
-  const isExcluded = ({ names }: Item): boolean => pattern.isWildcard && isExcludedBy(excludes, names);
-  const matching = (kind: Item['kind']): Item[] =>
-    inventories
-      .flatMap((inventory) => itemsFor(inventory, pattern))
-      .filter((item) => item.kind === kind && matchedAs(item) !== undefined);
+  const isExcluded = ({ names }: Declaration): boolean => pattern.isWildcard && isExcludedBy(excludes, names);
+  const matching = (kind: Declaration['kind']): Declaration[] =>
+    modules
+      .flatMap((module) => candidatesFor(module, pattern).toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0)))
+      .filter((declaration) => declaration.kind === kind && matchedAs(declaration) !== undefined);
 
   const functions = matching('function');
   const matches = functions
-    .filter((item) => !isExcluded(item))
-    .map((item) => ({ place, file: shownPath(item.file), name: matchedAs(item) as string, line: item.line ?? null }));
+    .filter((declaration) => !isExcluded(declaration))
+    .map((declaration) => ({
+      place,
+      file: shownPath(declaration.file),
+      name: matchedAs(declaration) as string,
+      line: declaration.line ?? null,
+    }));
   const found = (level: Problem['level'], message: string): Findings => ({
     matches: [],
     problems: [{ level, place, message }],
@@ -70,20 +76,23 @@ export function checkRule({ selection, place, where, excludes, inventories }: Ru
   if (functions.length > 0)
     return found('warning', `"exclude" leaves nothing of "${pattern.text}" (${where}). Remove one of the two.`);
 
-  const items = inventories.flatMap((inventory) => inventory.items);
+  const declarations = modules.flatMap((module) => module.declarations);
   const candidates = (): string[] =>
-    items.filter(({ kind }) => kind === 'function').flatMap((item) => namesOf(item).map(plainName));
+    declarations
+      .filter(({ kind }) => kind === 'function')
+      .flatMap((declaration) => namesOf(declaration).flatMap((name) => (name.isAlternative ? [] : plainName(name))));
   const [obstacle] = pattern.isWildcard ? [] : [...matching('class'), ...matching('object')].map(({ kind }) => kind);
-  const holders = items.filter((item) => item.names.some((name) => reachesInto(selection, name)));
+  const holders = declarations.filter((declaration) => declaration.names.some((name) => reachesInto(selection, name)));
   // Exports that the source hides say nothing about the methods of a class that it shows.
   const isOfKnownClass = !selection.byGlob && !pattern.isWildcard && holders.some(({ kind }) => kind === 'class');
   const mayExist =
     matching('unknown').length > 0 ||
-    (!isOfKnownClass && inventories.some(({ isOpen }) => isOpen)) ||
+    (!isOfKnownClass && modules.some(({ isOpen }) => isOpen)) ||
     holders.some(({ isOpen }) => isOpen);
-  if (obstacle !== 'class' && mayExist) {
+  // A name such as `app.get(/orders)` comes from the source alone.
+  if (obstacle !== 'class' && mayExist && !(selection.own && pattern.text.includes('('))) {
     const hint = matching('unknown').length > 0 ? undefined : didYouMean(pattern.text, candidates);
-    const note = `only a run can tell whether there is a function "${pattern.text}" (${where}). Try "otel-nocode run".`;
+    const note = `the source does not show a function "${pattern.text}" (${where}), but it may be created at run time. Try "otel-nocode run".`;
     return found('note', hint ? `${note} ${hint}` : note);
   }
   return found(

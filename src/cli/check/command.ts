@@ -6,7 +6,7 @@ import type { Config, Problem } from '../../config/types';
 import { enablePnp } from '../code/enable-pnp';
 import type { Arguments, Command } from '../command';
 import { groupBy } from '../collections';
-import { coloursFor, print } from '../output';
+import { coloursFor, nameColumnWidth, print } from '../output';
 import { pluralize } from '../format';
 import { checkConfig } from './check-config';
 import type { Findings } from './check-rule';
@@ -25,10 +25,7 @@ function printFindings({ problems, matches }: Findings, config: Config | undefin
   );
   for (const [place, found] of groupBy(matches, (match) => match.place)) {
     print(`${bold(printable(rules.get(place) ?? ''))}  ${dim(place)}`);
-    const width = Math.min(
-      48,
-      found.reduce((widest, { name }) => Math.max(widest, name.length), 0),
-    );
+    const width = nameColumnWidth(found);
     for (const { name, file, line } of found)
       print(`  ${printable(name.padEnd(width))}  ${dim(printable(line ? `${file}:${line}` : file))}`);
   }

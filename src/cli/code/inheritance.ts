@@ -1,72 +1,84 @@
-// Gives each class the methods of the one that it extends, so that a name which neither has is known to be missing.
+// Adds inherited methods to each class, so that `check` can tell an inherited method from a misspelt one.
 import type { AnyNode } from 'acorn';
 import { isBuiltin } from 'node:module';
 import { CONSTRUCTOR, type FunctionName, PROTOTYPE, literalAtEnd } from '../../analyze/names';
 import type { Outline } from '../../analyze/outline';
 import { resolve } from '../../analyze/scan/references';
 import { type Link, type StaticValue, lookUp, makeScope } from '../../analyze/scan/static-values';
-import { builtinClassItems } from './builtin-inventory';
-import type { Item } from './item';
+import { readBuiltinClass } from './read-builtin';
+import type { Declaration } from './declaration';
 
-/** Gives the items behind `link`, under names that start with `as`. */
-type Follow = (link: Link, as: readonly string[]) => readonly Item[];
+/** Returns the declarations of an imported module, under names that start with `as`. */
+type FollowImport = (link: Link, as: readonly string[]) => readonly Declaration[];
 
-/** What lies at and below `holder`, each under the rest of its shortest name. */
-function below(items: readonly Item[], holder: readonly string[]): Item[] {
-  return items.flatMap((item) => {
-    const [name] = item.names
+/** The declaration named `holder` and its members, with `holder` removed from their names. */
+function relativeTo(declarations: readonly Declaration[], holder: readonly string[]): Declaration[] {
+  return declarations.flatMap((declaration) => {
+    const [name] = declaration.names
       .filter(({ segments }) => holder.every((segment, place) => segments[place] === segment))
       .sort((a, b) => a.segments.length - b.segments.length);
-    return name ? { ...item, names: [{ segments: name.segments.slice(holder.length) }] } : [];
+    return name ? { ...declaration, names: [{ segments: name.segments.slice(holder.length) }] } : [];
   });
 }
 
-/** The class that `base` stands for, with an empty name, and its members. Nothing if only a run can tell. */
-function itemsOfBase(base: AnyNode, items: readonly Item[], outline: Outline, follow: Follow): Item[] {
+/** The class that the expression `base` refers to, with an empty name, and its members. Empty if that is unknown. */
+function readBaseClass(
+  base: AnyNode,
+  declarations: readonly Declaration[],
+  outline: Outline,
+  follow: FollowImport,
+): Declaration[] {
   const scope = makeScope(undefined);
   for (const [variable, values] of outline.variables) scope.variables.set(variable, [...values]);
   if (base.type === 'Identifier' && !lookUp(scope, base.name))
-    return builtinClassItems(Reflect.get(globalThis, base.name));
+    return readBuiltinClass(Reflect.get(globalThis, base.name));
   const [value, ...others] = resolve(base, scope);
   if (!value || others.length > 0) return [];
   const { link } = value;
   if (link && isBuiltin(link.specifier)) {
     const exports = require(link.specifier) as object;
     const { imported = 'default' } = link;
-    return builtinClassItems(imported === 'default' ? exports : Reflect.get(exports, imported));
+    return readBuiltinClass(imported === 'default' ? exports : Reflect.get(exports, imported));
   }
-  if (link) return below(follow(link, ['base']), ['base']);
+  if (link) return relativeTo(follow(link, ['base']), ['base']);
   const [name] = outline.named.get(value) ?? [];
-  return name ? below(items, name.segments) : [];
+  return name ? relativeTo(declarations, name.segments) : [];
 }
 
-const pathOf = ({ names }: Item): readonly string[] => names[0]?.segments ?? [];
+const pathOf = ({ names }: Declaration): readonly string[] => names[0]?.segments ?? [];
 
-function isPassedTo({ members }: StaticValue, [first = '', second = '']: readonly string[]): boolean {
+function isInheritedBy({ members }: StaticValue, [first = '', second = '']: readonly string[]): boolean {
   const [owners, key] = first === PROTOTYPE ? [members.get(PROTOTYPE) ?? [], second] : [[{ members }], first];
   return key !== '' && key !== CONSTRUCTOR && !key.startsWith('#') && !owners.some((owner) => owner.members.has(key));
 }
 
-/** `own` are the items of the outline of `file`. */
-export function withInherited(own: readonly Item[], outline: Outline, file: string, follow: Follow): Item[] {
-  let items = [...own];
-  // A base class of the same file stands before those that extend it.
+/** `own` are the declarations in `file` itself. */
+export function withInherited(
+  own: readonly Declaration[],
+  outline: Outline,
+  file: string,
+  follow: FollowImport,
+): Declaration[] {
+  let declarations = [...own];
+  // In source order, a base class comes before its subclasses.
   const subclasses = [...outline.named].filter(([{ base }]) => base);
   for (const [subclass, names] of subclasses.sort(([a], [b]) => a.at - b.at)) {
     // Inside a function, the base may be a parameter.
     const isInner = names.every(({ literal }) => literal);
-    const ofBase = isInner ? [] : itemsOfBase(subclass.base as AnyNode, items, outline, follow);
-    const itself = ofBase.filter((item) => pathOf(item).length === 0);
-    // A base class in the old style has no `extends` that would show what it inherits in turn.
+    const ofBase = isInner ? [] : readBaseClass(subclass.base as AnyNode, declarations, outline, follow);
+    const itself = ofBase.filter((declaration) => pathOf(declaration).length === 0);
+    // A constructor function has no `extends`, so what it inherits is unknown.
     if (itself.length === 0 || itself.some(({ kind, isOpen }) => isOpen || kind !== 'class')) {
-      items = items.map((item) => (item.file === file && item.at === subclass.at ? { ...item, isOpen: true } : item));
+      declarations = declarations.map((declaration) =>
+        declaration.file === file && declaration.at === subclass.at ? { ...declaration, isOpen: true } : declaration,
+      );
     }
-    for (const member of ofBase.filter((item) => isPassedTo(subclass, pathOf(item)))) {
+    for (const member of ofBase.filter((declaration) => isInheritedBy(subclass, pathOf(declaration)))) {
       // Wildcards leave inherited methods to the class that declares them.
       const inSubclass = (name: FunctionName): FunctionName =>
         literalAtEnd({ ...name, segments: [...name.segments, ...pathOf(member)] });
-      items.push({ ...member, names: names.map(inSubclass), isInherited: true });
+      declarations.push({ ...member, names: names.map(inSubclass), isInherited: true });
     }
   }
-  return items;
+  return declarations;
 }

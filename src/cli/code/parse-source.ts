@@ -10,12 +10,12 @@ export function parseSource(text: string, file: string): Program {
   try {
     if (!hasTypes) return parseFile(text, undefined);
   } catch {
-    // It may be meant for a compiler.
+    // It may have JSX or decorators.
   }
   const plugins: ParserPlugin[] = [['estree', { classFeatures: true }], 'decorators', 'decoratorAutoAccessors'];
   if (hasTypes) plugins.push('typescript');
   if (!hasTypes || file.endsWith('x')) plugins.push('jsx');
-  // Recovering lets parameter decorators through, which only the older form of decorators has.
+  // Error recovery accepts parameter decorators, which only TypeScript's legacy decorators allow.
   const { program, errors } = parse(text, {
     sourceType: 'unambiguous',
     plugins,

@@ -1,4 +1,4 @@
-// Turns the TypeScript in a syntax tree into the JavaScript that it stands for, as far as names of functions go.
+// Strips TypeScript from a syntax tree. The result is good for naming functions, not for running.
 
 type Node = { type: string; start: number; end: number } & Record<string, unknown>;
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
 import { compilePattern, matchName } from '../../analyze/names';
-import { inventoryOf } from '../code/inventory';
+import { readModule } from '../code/read-module';
 import type { Command } from '../command';
 import { pluralize } from '../format';
 import { coloursFor, print, printError } from '../output';
@@ -37,7 +37,7 @@ function starterConfig(paths: readonly string[]): string {
 
 /** Whether the rule `"*"` finds a function in the file. */
 function hasFunctions(file: string): boolean {
-  return inventoryOf(file, false).items.some(
+  return readModule(file, false).declarations.some(
     ({ kind, names }) => kind === 'function' && names.some((name) => matchName(EVERY_FUNCTION, name) !== undefined),
   );
 }

@@ -6,13 +6,13 @@ import { exists, sourceFilesIn } from '../../match/disk';
 import { compilePath } from '../../match/path-matcher';
 import { resolveImport } from '../../match/resolve-import';
 import { type FunctionName, PROTOTYPE, plainName } from '../../analyze/names';
-import { builtinInventory } from '../code/builtin-inventory';
-import { type Inventory, inventoryOf } from '../code/inventory';
-import type { Item } from '../code/item';
+import { readBuiltin } from '../code/read-builtin';
+import { readModule } from '../code/read-module';
+import type { Declaration, ModuleInfo } from '../code/declaration';
 import { enablePnp } from '../code/enable-pnp';
 import type { Arguments, Command } from '../command';
 import { groupBy } from '../collections';
-import { coloursFor, print, printError } from '../output';
+import { coloursFor, nameColumnWidth, print, printError } from '../output';
 
 interface Row {
   readonly file: string;
@@ -21,54 +21,60 @@ interface Row {
   readonly params: readonly string[];
 }
 
-interface Subject {
-  readonly inventories: ReadonlyMap<string, Inventory>;
+interface ListTarget {
+  readonly modules: ReadonlyMap<string, ModuleInfo>;
   readonly exportsOnly: boolean;
 }
 
 /** A file or a glob wins over a package of that name, and a package over a folder. */
-function subjectNamed(name: string): Subject {
-  const read = (files: readonly string[], exportsOnly: boolean): Subject => ({
-    inventories: new Map(files.map((file) => [file, inventoryOf(file, exportsOnly || files.length === 1)])),
+function resolveTarget(name: string): ListTarget {
+  const read = (files: readonly string[], exportsOnly: boolean): ListTarget => ({
+    modules: new Map(files.map((file) => [file, readModule(file, exportsOnly || files.length === 1)])),
     exportsOnly,
   });
   const isFolder = exists(path.join(name, '.', path.sep));
   const files = isFolder ? [] : [...compilePath(name.replaceAll('\\', '/'), [startDirectory]).files()];
   if (files.length > 0) return read(files, false);
   const id = name.replace(/^(node:)?/, 'node:');
-  if (isBuiltin(name) && !isFolder) return { inventories: new Map([[id, builtinInventory(id)]]), exportsOnly: true };
+  if (isBuiltin(name) && !isFolder) return { modules: new Map([[id, readBuiltin(id)]]), exportsOnly: true };
   const isPath = name.startsWith('.') || path.isAbsolute(name);
   const entries = isPath ? [] : resolveImport(name, path.join(startDirectory, 'package.json'));
   return entries.length > 0 ? read(entries.slice(0, 1), true) : read([...sourceFilesIn(path.resolve(name))], false);
 }
 
-/** Its most direct names. Of a package, only the exports and their methods are shown. */
-function namesWorthShowing({ names, kind }: Item, exportsOnly: boolean): string[] {
+/** `**` takes every function that is named after a call, except the callbacks of `map`, `then` and the like. */
+const isBuiltInCallback = ({ segments, deep }: FunctionName): boolean =>
+  !deep && segments.at(-1)?.endsWith(')') === true;
+
+/** The shortest names of a function. Of a package, only the exports and their methods are shown. */
+function namesToShow({ names, kind }: Declaration, exportsOnly: boolean): string[] {
   const depthOf = (name: FunctionName): number => name.segments.filter((segment) => segment !== PROTOTYPE).length;
-  // A package may export a function that it makes at run time, and the name is all that a rule needs.
+  // An export that is created at run time may be a function, so it is listed, but its members are not.
   const deepest = kind === 'function' ? 2 : 1;
   const isInsideFunction = (name: FunctionName): boolean => depthOf(name) > 1 && name.literal?.includes(0) === true;
   const usable = exportsOnly
     ? names.filter((name) => name.exported && depthOf(name) <= deepest && !isInsideFunction(name))
-    : names.filter(({ isAlternative }) => !isAlternative);
+    : names.filter((name) => !name.isAlternative && !isBuiltInCallback(name));
   const costOf = (name: FunctionName): number =>
     (name.literal?.length ? 10 : 0) + 2 * depthOf(name) + Number(plainName(name).startsWith('default.'));
   const least = Math.min(...usable.map(costOf));
   return [...new Set(usable.filter((name) => costOf(name) === least).map(plainName))];
 }
 
-function rowsOf({ inventories, exportsOnly }: Subject): Row[] {
-  const items = [...inventories.values()]
-    .flatMap((inventory) => inventory.items)
+function rowsOf({ modules, exportsOnly }: ListTarget): Row[] {
+  const declarations = [...modules.values()]
+    .flatMap((module) => module.declarations)
     .filter(({ kind, isInherited }) => !isInherited && (kind === 'function' || (exportsOnly && kind === 'unknown')));
-  const rows = [...groupBy(items, ({ kind, file, at, names }) => JSON.stringify([kind, file, at ?? names])).values()]
-    .map((same) => ({ ...(same[0] as Item), names: same.flatMap(({ names }) => names) }))
-    .flatMap((item) =>
-      namesWorthShowing(item, exportsOnly).map((name) => ({
-        file: shownPath(item.file),
+  const rows = [
+    ...groupBy(declarations, ({ kind, file, at, names }) => JSON.stringify([kind, file, at ?? names])).values(),
+  ]
+    .map((same) => ({ ...(same[0] as Declaration), names: same.flatMap(({ names }) => names) }))
+    .flatMap((declaration) =>
+      namesToShow(declaration, exportsOnly).map((name) => ({
+        file: shownPath(declaration.file),
         name,
-        line: item.line ?? null,
-        params: item.params,
+        line: declaration.line ?? null,
+        params: declaration.params,
       })),
     );
   const distinct = new Map(rows.map((row) => [JSON.stringify(row), row]));
@@ -78,33 +84,37 @@ function rowsOf({ inventories, exportsOnly }: Subject): Row[] {
 function printRows(rows: readonly Row[]): void {
   const { bold, dim } = coloursFor(1);
   for (const [file, inFile] of groupBy(rows, (row) => row.file)) {
-    const lines = inFile.map(
-      ({ name, line, params }) =>
-        `${dim(String(line ?? '').padStart(6))}  ${printable(name)}${line ? dim(printable(`(${params.join(', ')})`)) : ''}`,
-    );
+    const width = nameColumnWidth(inFile);
+    const lines = inFile.map(({ name, line, params }) => {
+      const text =
+        params.length > 0
+          ? `${printable(name.padEnd(width))}  ${dim(printable(`(${params.join(', ')})`))}`
+          : printable(name);
+      return `${dim(String(line ?? '').padStart(6))}  ${text}`;
+    });
     print([bold(printable(file)), ...lines].join('\n'));
   }
 }
 
 function run({ flags, positionals: [name = ''] }: Arguments): number {
   enablePnp();
-  const subject = subjectNamed(name);
-  if (subject.inventories.size === 0) {
+  const target = resolveTarget(name);
+  if (target.modules.size === 0) {
     printError(
       `"${name}" names no source file and no installed package. Give a path or a glob from this folder, or a package's name.`,
     );
     return 1;
   }
-  const rows = rowsOf(subject);
+  const rows = rowsOf(target);
   if (flags.json) print(JSON.stringify(rows, null, 2));
   else if (rows.length > 0) printRows(rows);
 
-  const inventories = [...subject.inventories];
-  const failed = inventories.filter(([, { failure }]) => failure !== undefined);
+  const modules = [...target.modules];
+  const failed = modules.filter(([, { failure }]) => failure !== undefined);
   for (const [file, { failure }] of failed)
     printError(`${shownPath(file)} cannot be parsed: ${failure}. Its functions are not listed.`);
   if (failed.length > 0) return 1;
-  if (subject.exportsOnly && inventories.some(([, { isOpen }]) => isOpen)) {
+  if (target.exportsOnly && modules.some(([, { isOpen }]) => isOpen)) {
     printError(
       `${name} may export more when it runs. Name such a function as its documentation does, and try "otel-nocode run".`,
     );

@@ -1,4 +1,4 @@
-import { MATCH_LOG_VARIABLE } from '../../base/match-log';
+import { isUnderRun } from '../../base/run-log';
 import { warn } from '../../base/warn';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -8,7 +8,7 @@ const INITIAL_ENV: Environment = { ...process.env };
 /** The variables as they are now. One that the app has deleted, as some do with secrets, keeps its first value. */
 export function currentEnv(): Environment {
   // Under `otel-nocode run`, no `.env` file may turn the export away from the command's own receiver.
-  return INITIAL_ENV[MATCH_LOG_VARIABLE] ? { ...process.env, ...INITIAL_ENV } : { ...INITIAL_ENV, ...process.env };
+  return isUnderRun ? { ...process.env, ...INITIAL_ENV } : { ...INITIAL_ENV, ...process.env };
 }
 
 /** The rules are compiled with this limit, before the app starts. */

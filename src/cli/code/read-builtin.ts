@@ -1,11 +1,10 @@
 import { hasInstanceMethods, isClass } from '../../bind/kinds';
 import { PROTOTYPE } from '../../analyze/names';
-import type { Inventory } from './inventory';
-import type { Item } from './item';
+import type { Declaration, ModuleInfo } from './declaration';
 
 const MAX_DEPTH = 3;
 
-function* itemsIn(holder: object, path: readonly string[], file: string): Generator<Item> {
+function* membersOf(holder: object, path: readonly string[], file: string): Generator<Declaration> {
   for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
     if (['constructor', 'arguments', 'caller'].includes(key)) continue;
     const value: unknown = descriptor.value;
@@ -23,22 +22,22 @@ function* itemsIn(holder: object, path: readonly string[], file: string): Genera
       yield { kind, names: [{ segments, exported: true }], file, line: undefined, params: [], isOpen };
     const isSmall = segments.length < (key === PROTOTYPE ? MAX_DEPTH : MAX_DEPTH - 1);
     if (isSmall && Object(value) === value && value !== holder && !Array.isArray(value))
-      yield* itemsIn(value as object, segments, file);
+      yield* membersOf(value as object, segments, file);
   }
 }
 
 /** A built-in has no source to read, and loading it runs none of the user's code. `id` starts with `node:`. */
-export function builtinInventory(id: string): Inventory {
+export function readBuiltin(id: string): ModuleInfo {
   const exports = require(id) as object;
-  return { items: [...itemsIn(exports, [], id)], isOpen: typeof exports === 'function' };
+  return { declarations: [...membersOf(exports, [], id)], isOpen: typeof exports === 'function' };
 }
 
 function keysOf(holder: unknown): string[] {
   return holder ? [...Object.getOwnPropertyNames(holder), ...keysOf(Object.getPrototypeOf(holder))] : [];
 }
 
-/** One of Node's classes, with an empty name, and the members that it hands down. */
-export function builtinClassItems(type: unknown): Item[] {
+/** One of Node's classes, with an empty name, and the members that a subclass inherits. */
+export function readBuiltinClass(type: unknown): Declaration[] {
   if (typeof type !== 'function') return [];
   const paths = [...keysOf(type).map((name) => [name]), ...keysOf(type.prototype).map((name) => [PROTOTYPE, name])];
   return [[], ...paths].map((segments) => ({
