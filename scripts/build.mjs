@@ -3,8 +3,9 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
-import { linkBundles, onDemandEntries, requireBuiltins } from './bundler-plugins.mjs';
-import { writeLicences } from './licences.mjs';
+import { linkBundles, onDemandEntries, replacing, requireBuiltins } from './bundler-plugins.mjs';
+import { writeBundledPackages } from './bundled-packages.mjs';
+import { shippedBuilds } from './shipped-libraries.mjs';
 
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 const sources = fs.readdirSync('src', { recursive: true }).map((file) => path.join('src', file));
@@ -41,13 +42,20 @@ const results = await Promise.all([
     ...forNode,
     entryPoints: { register: 'src/register.ts', index: 'src/index.ts', ...entriesEnding('.entry.ts') },
   }),
-  build({ ...forNode, entryPoints: onDemandEntries, minifyIdentifiers: true }),
+  build({
+    ...forNode,
+    entryPoints: onDemandEntries,
+    minifyIdentifiers: true,
+    // Through this package, require-in-the-middle would write into the log of an app that sets DEBUG=*.
+    plugins: [...forNode.plugins, replacing(['debug'], () => 'module.exports = () => () => {};')],
+  }),
+  ...shippedBuilds(forNode, manifest).map((options) => build(options)),
   build({ ...common, entryPoints: entriesEnding('.browser.ts'), platform: 'browser', target: 'es2022' }),
 ]);
 fs.chmodSync('dist/cli.js', 0o755);
-writeLicences(
+writeBundledPackages(
   results.flatMap(({ metafile }) => Object.keys(metafile.inputs)),
-  'dist/THIRD-PARTY-LICENSES.txt',
+  manifest,
 );
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], {

@@ -7,6 +7,7 @@ const ON_DEMAND = [
   'acorn',
   'jsonc-parser',
   'picomatch',
+  'require-in-the-middle',
   'semver/functions/satisfies',
   'semver/ranges/valid',
   '@opentelemetry/context-async-hooks',
@@ -27,6 +28,7 @@ export const linkBundles = {
     bundler.onResolve({ filter: /^[^.]/ }, (target) =>
       target.importer.endsWith('.ts') && ON_DEMAND.includes(target.path) ? link(bundleOf(target.path)) : undefined,
     );
+    bundler.onResolve({ filter: /^shipped-/ }, (target) => link(target.path));
   },
 };
 
@@ -42,3 +44,14 @@ export const requireBuiltins = {
     }));
   },
 };
+
+/** Replaces each import of `specifiers` by the CommonJS text that `source` gives for it. */
+export const replacing = (specifiers, source) => ({
+  name: 'replace-imports',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^[^.]/ }, ({ path, namespace }) => {
+      return specifiers.includes(path) && namespace === 'file' ? { path, namespace: 'replaced' } : undefined;
+    });
+    bundler.onLoad({ filter: /./, namespace: 'replaced' }, ({ path }) => ({ contents: source(path) }));
+  },
+});

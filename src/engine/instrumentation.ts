@@ -1,12 +1,13 @@
 import path from 'node:path';
 import type { MeterProvider, TracerProvider } from '@opentelemetry/api';
-import type { Instrumentation, InstrumentationConfig } from '@opentelemetry/instrumentation';
 import { findConfigFile } from '../config/find';
 import type { NoCodeConfig } from '../config/input';
 import type { Providers } from '../sdk/join';
 import { type ConfigSource, isSdkDisabled, getEngine } from './engine-slot';
 
-export interface NoCodeInstrumentationConfig extends InstrumentationConfig {
+export interface NoCodeInstrumentationConfig {
+  /** `false` waits for `enable()`. */
+  enabled?: boolean;
   /** The config file. With neither this nor `config`, it is found as the preload finds it. */
   configPath?: string;
   /** The config itself, in place of a file. */
@@ -19,7 +20,7 @@ function sourceOf({ config, configPath }: NoCodeInstrumentationConfig): ConfigSo
 }
 
 /** The engine of the preload, as an instrumentation for an SDK that the app sets up. Create it before the app loads. */
-export class NoCodeInstrumentation implements Instrumentation<NoCodeInstrumentationConfig> {
+export class NoCodeInstrumentation {
   readonly instrumentationName: string = 'otel-nocode';
   readonly instrumentationVersion: string = PACKAGE_VERSION;
   private readonly providers: Providers = {};

@@ -25,7 +25,7 @@ type LoadHook = (
 /** The parts of `node:module` that are newer than Node 20, or undocumented. */
 export const loaders = Module as unknown as {
   readonly register: (specifier: string, options: { data: unknown; transferList?: unknown[] }) => void;
-  readonly registerHooks: (hooks: { load: LoadHook }) => { deregister(): void };
+  readonly registerHooks: (hooks: { load: unknown; resolve?: unknown }) => { deregister(): void };
   readonly stripTypeScriptTypes?: (
     code: string,
     options: { mode: string; sourceMap: boolean; sourceUrl: string },
@@ -160,6 +160,11 @@ export function registerSyncHook(load: LoadHook, guard: Guard): void {
   );
 }
 
+/** Registers hooks on this thread that work at any place in the chain. */
+export function registerInnerSyncHooks(hooks: { resolve: unknown; load: unknown }): void {
+  patch('ES module load hook', () => loaders.registerHooks(hooks));
+}
+
 /** What the `initialize` hook on the loader thread gets. */
 export interface HookData<Port> {
   /** With the first registration. */
@@ -168,14 +173,17 @@ export interface HookData<Port> {
   readonly env?: NodeJS.ProcessEnv;
 }
 
-/** Registers the hooks that `makeHooks()` in the CommonJS `file` returns on the loader thread, and keeps them outermost. */
-export function registerThreadHooks<Port>(file: string, port: Port, guard: Guard): void {
+/**
+ * Registers on the loader thread the hooks that `makeHooks(count, argument)` in the CommonJS `file` returns, and again
+ * after each loader of the app, which keeps them outermost.
+ */
+export function registerThreadHooks<Port>(file: string, port: Port, guard: Guard, argument?: object): void {
   const { register: registerUrl } = loaders;
   const quoted = JSON.stringify(file);
   let count = 0;
   const register = (data: HookData<Port>): void => {
     // The count makes each URL a new module.
-    const source = `import{createRequire}from"node:module";export const{initialize,load}=createRequire(${quoted})(${quoted}).makeHooks(${++count})`;
+    const source = `import{createRequire}from"node:module";export const{initialize,resolve,load}=createRequire(${quoted})(${quoted}).makeHooks(${++count},${JSON.stringify(argument)})`;
     const options = { data, transferList: data.port ? [data.port] : undefined };
     patch('ES module load hook', () => registerUrl(`data:text/javascript,${encodeURIComponent(source)}`, options));
   };

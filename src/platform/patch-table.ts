@@ -104,7 +104,7 @@ const TABLE = {
   },
   'ES module load hook': {
     why: 'sees each ES module',
-    when: 'if a rule can name an ES module',
+    when: 'if a rule can name an ES module, or a package in libraries is one',
   },
   'Module.registerHooks': {
     target: () => [Module, 'registerHooks'],
@@ -127,8 +127,8 @@ const TABLE = {
   },
   'Module.prototype.load': {
     target: () => [Module.prototype, 'load'],
-    why: 'sees the packages that libraries patch; on Node 20.19.0 also a required .mjs file',
-    when: 'with a package in libraries; on 20.19.0 if a rule can name an ES module',
+    why: 'sees an imported CommonJS package for libraries, without a loader thread; on Node 20.19.0 also a required .mjs file',
+    when: 'with a package in libraries, or auto; on 20.19.0 if a rule can name an ES module',
     loss: 'the packages in "libraries" are not traced',
   },
   'Module._extensions[.mjs]': {
@@ -139,13 +139,25 @@ const TABLE = {
   },
   'Module.prototype.require': {
     target: () => [Module.prototype, 'require'],
-    why: "removes the hook that an instrumentation's constructor installs",
-    when: 'during the start of libraries',
+    why: 'lets require-in-the-middle see the packages that libraries patch',
+    when: 'with a package in libraries, or auto',
   },
   'process.getBuiltinModule': {
     target: () => [process, 'getBuiltinModule'],
-    why: "removes the hook that an instrumentation's constructor installs",
-    when: 'during the start of libraries',
+    why: 'comes with require-in-the-middle, and changes nothing',
+    when: 'with a package in libraries, or auto',
+  },
+  'the patches of libraries': {
+    why: 'are what each instrumentation wraps, such as http.request',
+    when: 'at start for a built-in, and for a package as it loads',
+  },
+  "an instrumentation's shared require hook": {
+    why: "is removed again, or the app's own instrumentations would miss the modules that load before them",
+    when: 'when libraries creates an instrumentation that the app has installed',
+  },
+  "an instrumentation's _wrap and _unwrap": {
+    why: "leave the wrappers of the app's own instrumentations in place, and keep HTTP requests as they are",
+    when: 'when libraries creates an instrumentation',
   },
   'process.emitWarning': {
     target: () => [process, 'emitWarning'],

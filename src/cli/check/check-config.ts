@@ -4,7 +4,6 @@ import path from 'node:path';
 import { startDirectory } from '../../config/start-directory';
 import type { Config, Definition, Problem, Rule } from '../../config/types';
 import { filesNamed, sourceFilesIn } from '../../match/disk';
-import { locatePackage, splitSpecifier } from '../../match/packages';
 import type { PathMatcher } from '../../match/path-matcher';
 import { typeScriptSourceOf } from '../../match/source-maps';
 import { type Selection, type Targets, builtinNameOf, makeTargets } from '../../match/targets';
@@ -13,6 +12,7 @@ import { missingBuiltinFile, missingPackage, missingPackageFile, missingPath } f
 import { builtinInventory } from '../code/builtin-inventory';
 import { type Inventory, inventoryOf } from '../code/inventory';
 import { asBuilds } from './builds';
+import { checkLibraries } from './check-libraries';
 import { type Findings, checkRule } from './check-rule';
 
 interface Checking {
@@ -93,13 +93,7 @@ function checkDefinition(definition: Definition, checking: Checking): Findings[]
 }
 
 function checkModules({ libraries, errors }: Config, { targets, where }: Checking): Findings[] {
-  const findings = libraries.flatMap(({ name: library }) => {
-    const { name } = splitSpecifier(library);
-    const isFound =
-      library === 'http' || library === 'auto' || targets.searchDirs.some((home) => locatePackage(name, home));
-    const message = `the library "${library}" is not installed (${where({ place: 'libraries' })}). Run "npm install ${name}".`;
-    return isFound ? [] : [problem('error', 'libraries', message)];
-  });
+  const findings = [{ problems: checkLibraries(libraries, targets.searchDirs), matches: [] }];
   if (errors.onError === undefined || filesNamed(errors.onError).length > 0) return findings;
   const place = 'errors.onError';
   return [
