@@ -3,7 +3,8 @@ import type { MeterProvider, TracerProvider } from '@opentelemetry/api';
 import { findConfigFile } from '../config/find';
 import type { NoCodeConfig } from '../config/input';
 import type { Providers } from '../sdk/join';
-import { type ConfigSource, isSdkDisabled, getEngine } from './engine-slot';
+import { getEngine, isSdkDisabled } from './engine-slot';
+import type { ConfigSource } from './engine.entry';
 
 export interface NoCodeInstrumentationConfig {
   /** `false` waits for `enable()`. */

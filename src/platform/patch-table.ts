@@ -1,4 +1,4 @@
-// Everything that we change in the process. docs/architecture.md has the same list, and tests compare both with reality.
+// Everything that we change in the process. docs/patches.md has the same list, and a test compares both with a real process.
 import Module from 'node:module';
 import util from 'node:util';
 import { ENGINE_KEY } from './engine-key';
@@ -76,7 +76,7 @@ const TABLE = {
   },
   'signal handlers': {
     why: 'send the last spans on SIGTERM, SIGINT, SIGHUP and SIGUSR2',
-    when: 'one turn of the event loop after the first span',
+    when: 'one turn of the event loop after the first span, or after the start of the stock SDK',
     loss: 'a signal loses the last spans',
   },
   'console.error': {
@@ -159,6 +159,11 @@ const TABLE = {
     why: "leave the wrappers of the app's own instrumentations in place, and keep HTTP requests as they are",
     when: 'when libraries creates an instrumentation',
   },
+  'process.env': {
+    target: () => [process, 'env'],
+    why: "gives the stock SDK our defaults, and hides the YAML parser's debug variables",
+    when: 'during the start of the stock SDK, and the parsing of YAML if one of those is set',
+  },
   'process.emitWarning': {
     target: () => [process, 'emitWarning'],
     why: 'mutes the warning that stripTypeScriptTypes is experimental',
@@ -170,6 +175,7 @@ const TABLE = {
     target: () => [Function.prototype, 'toString'],
     why: 'shows the source as it was written; libraries copy this method as they load, so it cannot wait',
     when: 'with any rule',
+    loss: 'toString() of a traced function shows our code',
   },
   'Function.prototype.caller': {
     target: () => [Function.prototype, 'caller'],
