@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Hook } from 'require-in-the-middle';
 import { installedPackageOf, unlessFails } from '../../base/files';
-import { guarded } from '../../base/guarded';
+import { guarded } from '../../base/own-work';
 import { memoize } from '../../base/memoize';
 import { untraced } from '../../base/own-work';
 import { afterModuleLoad, mayBeImported, registerInnerSyncHooks, registerThreadHooks } from '../../platform/loaders';

@@ -1,10 +1,10 @@
 // Applies the patches of libraries to packages as they load, and says why a library has met none.
 import path from 'node:path';
 import { readPackageJson, readText, statOf } from '../../base/files';
-import { beforeLastExport } from '../../base/last-tasks';
 import { memoize } from '../../base/memoize';
 import { untraced } from '../../base/own-work';
 import { debug, reasonOf, warn } from '../../base/warn';
+import { beforeExitFlush } from '../../platform/exit';
 import type { AppSdk } from './app-sdk';
 import type { Definition } from './detached';
 import { type AppPackages, type InstalledPackage, packageNameOf } from './installed';
@@ -67,7 +67,7 @@ export function patchPackages(libraries: readonly Library[], context: Context): 
   }
 
   const report = (): void => untraced(() => warnOfUnpatched(states, context));
-  beforeLastExport(report);
+  beforeExitFlush(report);
   setTimeout(report, UNUSED_WARNING_DELAY_MS).unref();
 }
 
