@@ -71,16 +71,25 @@ export function afterAddonLoad(listener: (module: NodeJS.Module, file: string) =
   });
 }
 
-/** Calls `listener` for each CommonJS module that has run, whether it was required or imported. */
-export function afterModuleLoad(listener: (module: NodeJS.Module) => void): void {
+/**
+ * Calls `listener` for each wanted CommonJS module that has run, whether it was required or imported. It may still
+ * replace the exports: Node 20 keeps them for `import` just after it sets `loaded`, and before `load` returns.
+ */
+export function afterModuleLoad(isWanted: (file: string) => boolean, listener: (module: NodeJS.Module) => void): void {
+  function watch(module: NodeJS.Module): void {
+    const set = (value: boolean): void => {
+      Reflect.defineProperty(module, 'loaded', { value, writable: true });
+      listener(module);
+    };
+    patch('module.loaded', () => Reflect.defineProperty(module, 'loaded', { get: () => false, set }));
+  }
   // Not `aroundMethod`, which would add three frames to the stack for each nested `require`.
   wrapMethod(
     'Module.prototype.load',
     (load) =>
       function (...args) {
-        const result = Reflect.apply(load, this, args);
-        listener(this as NodeJS.Module);
-        return result;
+        if (isWanted(String(args[0]))) watch(this as NodeJS.Module);
+        return Reflect.apply(load, this, args);
       },
   );
 }

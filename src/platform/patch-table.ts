@@ -151,6 +151,10 @@ const TABLE = {
     why: 'are what each instrumentation wraps, such as http.request',
     when: 'at start for a built-in, and for a package as it loads',
   },
+  'module.loaded': {
+    why: 'lets an import get the function that an instrumentation puts in place of an export, as for fastify',
+    when: 'during the loading of a file of a package in libraries',
+  },
   "an instrumentation's shared require hook": {
     why: "is removed again, or the app's own instrumentations would miss the modules that load before them",
     when: 'when libraries creates an instrumentation that the app has installed',

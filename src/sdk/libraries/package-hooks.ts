@@ -3,9 +3,8 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Hook } from 'require-in-the-middle';
 import { installedPackageOf, unlessFails } from '../../base/files';
-import { guarded } from '../../base/own-work';
 import { memoize } from '../../base/memoize';
-import { untraced } from '../../base/own-work';
+import { guarded, untraced } from '../../base/own-work';
 import { afterModuleLoad, mayBeImported, registerInnerSyncHooks, registerThreadHooks } from '../../platform/loaders';
 import { hasReliableSyncHooks } from '../../platform/node-features';
 import { patch } from '../../platform/patch';
@@ -69,7 +68,8 @@ export function hookCommonJs(packages: string[], patchExports: PatchExports): Se
 
   // An `import` of CommonJS passes `require` by. import-in-the-middle would see it, but before Node 22 only at the cost
   // of a thread, which every app would pay for in case it ever calls import().
-  afterModuleLoad((module) => {
+  const isWanted = (file: string): boolean => packages.includes(installedPackageOf(file)?.name ?? '');
+  afterModuleLoad(isWanted, (module) => {
     // In a cycle that an import has begun, the hook keeps the unfinished exports for good. A new hook has none.
     const isStale = requiredWhileLoading.has(module);
     if (isStale) untraced(hookRequire);

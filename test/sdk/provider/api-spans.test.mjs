@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { PRELOAD, rulesFor, runApp, runUnchanged } from '../../support/app.mjs';
-import { family, lines, PARENT_ID, TRACE_ID, withApi } from '../../ecosystem/apps.mjs';
+import { family, lines, PARENT_ID, TRACE_ID, withApi } from '../apps.mjs';
 
 const config = rulesFor('app.js', 'work');
 const run = (code, options) =>

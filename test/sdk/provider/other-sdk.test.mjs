@@ -1,7 +1,7 @@
 import { build } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { PRELOAD, PROJECT, rulesFor, runApp, runUnchanged } from '../../support/app.mjs';
-import { family, lines, ORDERS, PRINTING_PROVIDER, services, theirSdk, withApi } from '../../ecosystem/apps.mjs';
+import { family, lines, ORDERS, PRINTING_PROVIDER, services, theirSdk, withApi } from '../apps.mjs';
 
 const config = rulesFor('lib.js', 'work');
 const LIB = { 'lib.js': 'exports.work = function work(next) { return next?.(); };' };

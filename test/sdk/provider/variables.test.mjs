@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { rulesFor, runApp } from '../../support/app.mjs';
-import { PARENT_ID, TRACE_ID, withApi } from '../../ecosystem/apps.mjs';
+import { PARENT_ID, TRACE_ID, withApi } from '../apps.mjs';
 
 const run = (code, env, rule = 'work') =>
   runApp({

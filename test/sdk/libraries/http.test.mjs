@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
-import { makeApp, PRELOAD, rulesFor, runApp, runUnchanged, startNode } from '../support/app.mjs';
-import { startReceiver } from '../support/receiver.mjs';
-import { ORDERS, services, theirSdk } from './apps.mjs';
+import { makeApp, PRELOAD, rulesFor, runApp, runUnchanged, startNode } from '../../support/app.mjs';
+import { startReceiver } from '../../support/receiver.mjs';
+import { ORDERS, PARENT_ID, services, theirSdk, TRACE_ID } from '../apps.mjs';
 
 const config = { libraries: ['http'] };
 const REQUIRE = `const { createServer, get } = require('node:http');`;
@@ -93,6 +93,54 @@ describe.concurrent('libraries: http', () => {
       console.log(JSON.parse(await ask(new URL(url.replace('//', '//ann:p%40ss@')))).authorization);`;
     const { stdout } = await runUnchanged({ config, files: { 'app.js': REQUIRE + serving(client) } });
     expect(stdout).toBe(`7\nBasic ${btoa('ann:p@ss')}\n`);
+  });
+
+  test('sends each request where Node would, with the same headers', async () => {
+    const client = `const { port } = server.address();
+      class PolyfillUrl { constructor(text) { const real = new URL(text); for (const key in real) this[key] = real[key]; } }
+      for (const args of [
+        [{ hostname: '127.0.0.1', host: new URL(url), port, path: '/host' }],
+        [new PolyfillUrl(url + '/polyfill?a=1')],
+        [{ host: '127.0.0.1', defaultPort: port, path: '/default-port' }],
+        [url + '/lost', { path: '/options', method: 'delete', headers: { Expect: '100-continue' } }],
+        [url + '/pairs', { headers: [['Host', 'shop'], ['X-Id', '7']] }],
+      ]) console.log((await ask(...args)).replace(port, 'PORT'));
+      try { get({ port, path: '/a b' }); } catch ({ code }) { console.log(code); }`;
+    const echo = `({ method, url, rawHeaders }, response) =>
+      response.end([method, url, rawHeaders].join().replace(/,traceparent,[\\w-]+/, ''))`;
+    const { stdout, spans, warnings } = await runUnchanged({
+      config,
+      files: { 'app.js': REQUIRE + serving(client, echo) },
+    });
+    expect(stdout).toMatch(/GET,\/default-port,Host,127.0.0.1,[^]*ERR_UNESCAPED_CHARACTERS/);
+    expect(hops(spans)).toEqual(
+      ['/default-port', '/host', '/options', '/pairs', '/polyfill'].map((path) => `${path} < http`),
+    );
+    expect(warnings).toEqual([]);
+  });
+
+  test('keeps a traceparent that the app has signed', async () => {
+    const traceparent = `00-${TRACE_ID}-${PARENT_ID}-01`;
+    const client = `const traceparent = '${traceparent}';
+      const headers = { traceparent, authorization: 'AWS4-HMAC-SHA256 SignedHeaders=host;traceparent, Signature=b' };
+      console.log(await ask(url, { headers }));
+      console.log(await ask(url + '/?X-Amz-SignedHeaders=host%3Btraceparent', { headers: { traceparent } }));
+      console.log(await (await fetch(url, { headers })).text());`;
+    const app = REQUIRE + serving(client, '({ headers }, response) => response.end(headers.traceparent)');
+    const { stdout, spans } = await runUnchanged({ config, files: { 'app.js': app } });
+    expect([stdout, spans.length]).toEqual([`${traceparent}\n`.repeat(3), 6]);
+  });
+
+  test('makes no span for ignorePaths, nor for the calls under them', async () => {
+    const client = `for (const path of ['/healthz', '/ready/db?full=1', '/healthz/x']) await ask(url + path);`;
+    const app = `${REQUIRE} function handle(_, response) { response.end(); } ${serving(client, 'handle')}`;
+    const libraries = [{ name: 'http', ignorePaths: ['/healthz', '/ready/*'] }];
+    const files = { 'app.js': app };
+    const { spans, names } = await runApp({
+      config: { libraries, instrumentations: rulesFor('app.js', 'handle') },
+      files,
+    });
+    expect([hops(spans), names.filter((name) => name === 'handle')]).toEqual([['/healthz/x < http'], ['handle']]);
   });
 
   test('sends one traceparent where the app has set its own', async () => {
