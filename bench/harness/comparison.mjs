@@ -4,14 +4,14 @@ import { SUBJECTS } from './subjects.mjs';
 const RIVALS = ['manual', 'peer'];
 
 function comparisonRow({ what, results, figure, limits = {}, isCost = true }) {
-  const cost = (subject) => results[subject][figure] - results.bare[figure];
+  const cost = (subject) => results[subject]?.[figure] - results.bare[figure];
   const ratio = (rival) => cost('ours') / cost(rival);
   // Noise can put a rival below bare, and then a ratio means nothing.
   const ratios = RIVALS.map((rival) => (isCost && cost(rival) > 0 ? ratio(rival).toFixed(3) : ''));
   const limited = Object.keys(limits);
   return [
     what,
-    ...SUBJECTS.map((subject) => formatNumber(results[subject][figure])),
+    ...SUBJECTS.map((subject) => (results[subject] ? formatNumber(results[subject][figure]) : '')),
     ...ratios,
     limited.map((rival) => `${limits[rival]} of ${rival}`).join(', '),
     limited.map((rival) => verdict(cost(rival) > 0 && ratio(rival) <= limits[rival])).join(', '),

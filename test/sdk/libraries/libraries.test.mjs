@@ -144,7 +144,7 @@ describe.concurrent('a short name', () => {
 });
 
 describe.concurrent('check', () => {
-  const OLD_PG = { 'node_modules/pg/package.json': { name: 'pg', version: '7.0.0' } };
+  const OLD_KOA = { 'node_modules/koa/package.json': { name: 'koa', version: '1.0.0' } };
   const LOUD = { 'node_modules/loud/index.js': `console.log('ran');` };
 
   test.each([
@@ -154,8 +154,8 @@ describe.concurrent('check', () => {
     [['@opentelemetry/instrumentation-pg'], 1, /write "pg" for the copy that otel-nocode ships/],
     [['kafkajs'], 1, /kafkajs is not installed/],
     [['loud'], 1, /^(?![^]*ran\n)[^]*exports no OpenTelemetry instrumentation/, LOUD],
-    [['pg'], 1, /pg 7\.0\.0 makes no spans/, OLD_PG],
-    [['auto'], 0, /pg 7\.0\.0 makes no spans/, OLD_PG],
+    [['koa'], 1, /koa 1\.0\.0 makes no spans/, OLD_KOA],
+    [['auto'], 0, /koa 1\.0\.0 makes no spans/, OLD_KOA],
   ])('on %j exits with %i', async (libraries, exit, message, files = {}) => {
     const result = await cli(['check'], { dir: makeApp(files, { libraries }) });
     expect([result.exit, result.stdout + result.stderr]).toEqual([exit, expect.stringMatching(message)]);
