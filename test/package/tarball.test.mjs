@@ -30,9 +30,9 @@ instrumentations:
 
 beforeAll(async () => {
   for (const [name, text] of Object.entries(FILES)) fs.writeFileSync(path.join(dir, name), text);
-  // Packing runs the `prepare` script, which would delete dist/ under the other tests. So it packs a copy without scripts.
+  // Packing runs the `prepack` script, which would delete dist/ under the other tests. So it packs a copy without scripts.
   const { scripts, ...manifest } = JSON.parse(fs.readFileSync(path.join(PROJECT, 'package.json'), 'utf8'));
-  expect(Object.keys(scripts).filter((name) => name.endsWith('install'))).toEqual([]);
+  expect(Object.keys(scripts).filter((name) => /install$|^prepare$/.test(name))).toEqual([]);
   const copy = path.join(dir, 'copy');
   for (const name of manifest.files) fs.cpSync(path.join(PROJECT, name), path.join(copy, name), { recursive: true });
   fs.writeFileSync(path.join(copy, 'package.json'), JSON.stringify(manifest));
@@ -64,4 +64,18 @@ test('its command checks the config, and prints the trace', async () => {
   expect((await run('npx', '--no', '--', 'otel-nocode', 'run', '--', 'node', 'app.mjs')).stderr).toMatch(
     /total.*sum=42/,
   );
+});
+
+// The 0.223 line needs an API below 1.10, and the first install has brought a later one.
+test('an instrumentation that limits the version of the API installs after it', { timeout: 180_000 }, async () => {
+  await run(
+    'npm',
+    'install',
+    '@opentelemetry/instrumentation-http@0.223',
+    '--prefer-offline',
+    '--no-audit',
+    '--no-fund',
+  );
+  const { stdout } = await run('npm', 'ls', '--all', '--parseable');
+  expect(stdout.match(/@opentelemetry.api$/gm)).toHaveLength(1);
 });
