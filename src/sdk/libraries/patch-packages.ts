@@ -95,7 +95,10 @@ function patchFile(state: LibraryState, exports: unknown, name: string, version:
     state.isPatched = true;
     let patched = exports;
     for (const definition of definitionsFor(copy, loaded.name)) {
-      for (const patch of patchesFor(definition, name, version)) patched = patch(patched, version) ?? patched;
+      for (const patch of patchesFor(definition, name, version)) {
+        debug(() => `libraries patches ${name} ${version}.`);
+        patched = patch(patched, version) ?? patched;
+      }
     }
     // The app's instrumentation replaces a wrapped method, but would add to exports that are replaced as a whole.
     return state.appRunsIt ? exports : keepProperties(patched, exports);
@@ -117,10 +120,7 @@ function patchesFor(
   return [definition, ...(definition.files ?? [])]
     .filter((part) => path.normalize(part.name) === path.normalize(name))
     .filter((part) => supports(part.supportedVersions, version, definition))
-    .flatMap((part) => {
-      debug(() => `libraries patches ${name} ${version}.`);
-      return part.patch?.bind(part) ?? [];
-    });
+    .flatMap((part) => part.patch?.bind(part) ?? []);
 }
 
 /** An instrumentation that replaces an exported function copies only the properties that its authors knew of. */
