@@ -5,7 +5,6 @@ import { memoize } from '../../base/memoize';
 import { shownPath, startDirectory } from '../../config/start-directory';
 import type { Config, Definition, Problem, Rule } from '../../config/types';
 import { filesNamed, sourceFilesIn } from '../../match/disk';
-import { locatePackage, splitSpecifier } from '../../match/packages';
 import type { PathMatcher } from '../../match/path-matcher';
 import { typeScriptSourceOf } from '../../match/source-maps';
 import { type Selection, type Targets, builtinNameOf, makeTargets } from '../../match/targets';
@@ -15,6 +14,7 @@ import { readBuiltin } from '../code/read-builtin';
 import type { ModuleInfo } from '../code/declaration';
 import { readModule } from '../code/read-module';
 import { reconcileBuilds } from './builds';
+import { checkLibraries } from './check-libraries';
 import { type Findings, checkRule } from './check-rule';
 
 interface CheckContext {
@@ -96,13 +96,7 @@ function checkDefinition(definition: Definition, context: CheckContext): Finding
 }
 
 function checkModules({ libraries, errors }: Config, { targets, where }: CheckContext): Findings[] {
-  const findings = libraries.flatMap(({ name: library }) => {
-    const { name } = splitSpecifier(library);
-    const isFound =
-      library === 'http' || library === 'auto' || targets.searchDirs.some((home) => locatePackage(name, home));
-    const message = `the library "${library}" is not installed (${where({ place: 'libraries' })}). Run "npm install ${name}".`;
-    return isFound ? [] : [problem('error', 'libraries', message)];
-  });
+  const findings = [{ problems: checkLibraries(libraries, targets.searchDirs), matches: [] }];
   if (errors.onError === undefined || filesNamed(errors.onError).length > 0) return findings;
   const place = 'errors.onError';
   return [

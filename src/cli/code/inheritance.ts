@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { CONSTRUCTOR, type FunctionName, PROTOTYPE, literalAtEnd } from '../../analyze/names';
 import type { Outline } from '../../analyze/outline';
 import { resolve } from '../../analyze/scan/references';
+import { SCANNER } from '../../analyze/scan/statements';
 import { type Link, type StaticValue, lookUp, makeScope } from '../../analyze/scan/static-values';
 import { readBuiltinClass } from './read-builtin';
 import type { Declaration } from './declaration';
@@ -28,7 +29,7 @@ function readBaseClass(
   outline: Outline,
   follow: FollowImport,
 ): Declaration[] {
-  const scope = makeScope(undefined);
+  const scope = makeScope(SCANNER, undefined);
   for (const [variable, values] of outline.variables) scope.variables.set(variable, [...values]);
   if (base.type === 'Identifier' && !lookUp(scope, base.name))
     return readBuiltinClass(Reflect.get(globalThis, base.name));
