@@ -18,6 +18,8 @@ export default typescript.config(
       '@typescript-eslint/no-require-imports': 'off',
     },
   },
+  // The rewriter's fixtures are fragments.
+  { files: ['test/rewrite/fixtures/**'], rules: { 'no-undef': 'off', 'no-unused-vars': 'off', 'no-redeclare': 'off' } },
   { plugins: { local } },
   { files: ['src/**/*.ts'], rules: { 'local/no-import-cycles': 'error' } },
   {

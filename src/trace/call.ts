@@ -135,6 +135,8 @@ export class Call implements CallScope {
     } else {
       const link = isValidParent(linked) ? linked?.spanContext() : undefined;
       this.span = telemetry.startSpan(plan.origin, name, attributes, parent, undefined, link);
+      // A function is judged by its own time, and not by that of its span.
+      if (plan.backOff !== undefined) this.startedAt = monotonicTime();
     }
     this.context = telemetry.contextWith(parent, this.span, this);
   }
