@@ -1,0 +1,70 @@
+// Parses as little of a large file as the rules need. What is left out becomes spaces, so all offsets stay.
+import type { AnyNode, Program } from 'acorn';
+import { type ModuleKind, parseFile } from '../analyze/parse';
+import { unlessFails } from '../base/files';
+import { assertTreeFits, TooLargeError } from './memory';
+import { type Gap, type Mark, gapsAround } from './skim';
+
+export interface Excerpt {
+  readonly program: Program;
+  /** Whether nothing inside `node` was left out. Only such a function can get a probe. */
+  readonly isComplete: (node: AnyNode) => boolean;
+}
+
+/** Below this length, a whole tree costs about 50 ms and 5 MB. */
+export const LARGE_FILE = 256 * 1024;
+
+/** Valid among statements and among the members of a class. It also shows that the list had more in it. */
+const PLACEHOLDER = ';0;';
+
+function withSpacesFor(gaps: readonly Gap[], text: string): string {
+  const parts: string[] = [];
+  let done = 0;
+  for (const { start, end, isStatements } of gaps) {
+    const length = end - start;
+    if (isStatements && length < PLACEHOLDER.length) continue;
+    const filler = isStatements ? `${PLACEHOLDER.slice(0, -1).padEnd(length - 1)};` : ' '.repeat(length);
+    parts.push(text.slice(done, start), filler);
+    done = end;
+  }
+  parts.push(text.slice(done));
+  return parts.join('');
+}
+
+function hasGapIn({ start, end }: AnyNode, gaps: readonly Gap[]): boolean {
+  let [low, high] = [0, gaps.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((gaps[middle] as Gap).end <= start) low = middle + 1;
+    else high = middle;
+  }
+  return (gaps[low]?.start ?? end) < end;
+}
+
+function parseAround(marks: readonly Mark[], text: string, kind: ModuleKind | undefined): Excerpt | undefined {
+  const gaps = unlessFails(() => gapsAround(text, marks));
+  if (!gaps) return undefined;
+  const kept = withSpacesFor(gaps, text);
+  try {
+    assertTreeFits(kept);
+    return { program: parseFile(kept, kind), isComplete: (node) => !hasGapIn(node, gaps) };
+  } catch (error) {
+    if (error instanceof TooLargeError) throw error;
+    // The whole text shows whether the fault is in the file or in the excerpt.
+    return undefined;
+  }
+}
+
+/** Parses what `findMarks` marks in a large text. A small text, or one without a list of marks, is parsed whole. */
+export function parseExcerpt(
+  text: string,
+  kind: ModuleKind | undefined,
+  findMarks: () => readonly Mark[] | undefined,
+): Excerpt {
+  const isLarge = text.length > LARGE_FILE;
+  const marks = isLarge ? findMarks() : undefined;
+  const excerpt = marks && parseAround(marks, text, kind);
+  if (excerpt) return excerpt;
+  if (isLarge) assertTreeFits(text);
+  return { program: parseFile(text, kind), isComplete: () => true };
+}
