@@ -5,13 +5,12 @@ import path from 'node:path';
 /** Large packages that not every config needs. Each gets a bundle of its own. */
 const ON_DEMAND = [
   'acorn',
+  '@babel/parser',
   'jsonc-parser',
   'picomatch',
   'semver/functions/satisfies',
   'semver/ranges/valid',
   '@opentelemetry/context-async-hooks',
-  '@jridgewell/sourcemap-codec',
-  '@jridgewell/trace-mapping',
 ];
 
 const bundleOf = (specifier) => `vendor-${path.basename(specifier)}`;

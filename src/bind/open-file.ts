@@ -1,5 +1,6 @@
 import type { CodeLocation } from '../trace/plan';
 import type { FunctionName, Pattern } from '../analyze/names';
+import type { LostFunction } from '../rewrite/manifest';
 import type { BoundFunction, KnownName } from './bound-function';
 
 export type Obstacle = 'class' | 'not a function' | 'read-only';
@@ -20,6 +21,8 @@ export interface OpenFile {
   readonly functions: Set<string>;
   /** Why the value with a plain name could not be wrapped. */
   readonly obstacles: Map<string, Obstacle>;
+  /** For a source in a bundle: the functions that rules match and the bundler has removed. */
+  readonly lost: readonly LostFunction[];
   isReported: boolean;
 }
 

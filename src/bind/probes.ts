@@ -2,7 +2,7 @@
 import { plainName } from '../analyze/names';
 import { readProbeTag, withoutInsertions } from '../base/rewrite-marks';
 import { originalOf } from '../platform/patch';
-import type { Manifest, ProbePoint } from '../rewrite/manifest';
+import type { Manifest, Origin, ProbePoint } from '../rewrite/manifest';
 import type { TracedFunction } from '../trace/traced-function';
 import { type BoundFunction, addNames, bindFunction, matchesOf } from './bound-function';
 import { type OpenFile, knownNames } from './open-file';
@@ -28,11 +28,12 @@ function remember(id: string, probes: readonly ProbedFunction[]): void {
 
 /** The file must keep what this returns, for as long as its probes are to follow the config. */
 export function bindProbes(
-  opened: OpenFile,
+  fileOf: (origin: Origin) => OpenFile,
   { id, probes = [] }: Manifest,
   setProbe: SetProbe,
 ): readonly ProbedFunction[] {
   const functions = probes.map((point, index) => {
+    const opened = fileOf(point);
     const location = { ...opened.location, line: point.line };
     const probed = {
       ...bindFunction({ kind: point.kind, location, setProbe: (probe) => setProbe(index, probe) }),

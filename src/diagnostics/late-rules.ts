@@ -5,6 +5,8 @@ import type { Rule } from '../config/types';
 import { type Pattern, matchName, mayOccurIn, needsWholeTree, plainName, splitName } from '../analyze/names';
 import { openFiles } from '../bind/open-file';
 import { loaders } from '../platform/loaders';
+import { mayRunBuildOutput } from '../match/build-output';
+import { namedSourcesOf } from '../match/bundled-sources';
 import { TYPESCRIPT_FILE, readText } from '../match/disk';
 import {
   type ActiveDefinition,
@@ -73,7 +75,6 @@ export interface LateTracing {
 
 function reviewFile(file: string, { finishFile }: LateTracing): void {
   const late = selectionsFor(file).filter(isNew);
-  noteLoaded(file);
   for (const selection of late) {
     // Under a glob, a name that is wrapped in one file is most likely just called in the others.
     const isFoundElsewhere = (): boolean =>
@@ -113,14 +114,20 @@ export function reviewNewRules(sessions: readonly Session[], tracing: LateTracin
   tracing.patchBuiltins();
   late.filter(findsWrapped).forEach(warnOfLateBuiltin);
 
-  const { definitions, paths } = activeRules.matching.targets;
+  const { targets } = activeRules.matching;
+  const { definitions, paths } = targets;
   const rules = new Set(definitions.flatMap((definition) => definition.rules.map((rule) => keyOf(definition, rule))));
   for (const [definition, matcher] of paths) {
     const { target } = definition;
     if (target.kind !== 'path' || matcher.isGlob || TYPESCRIPT_FILE.test(target.path)) continue;
-    if (isEmpty(matcher.files())) warn(missingPath(target, whereIs(definition)));
+    // If the file may be inside a bundle, the warning waits for the report on unmatched definitions.
+    if (isEmpty(matcher.files()) && !mayRunBuildOutput(target.bases)) warn(missingPath(target, whereIs(definition)));
   }
-  if ([...rules].some((rule) => !earlierRules.has(rule))) loadedFiles().forEach((file) => reviewFile(file, tracing));
+  for (const file of [...rules].some((rule) => !earlierRules.has(rule)) ? loadedFiles() : []) {
+    noteLoaded(file);
+    reviewFile(file, tracing);
+    for (const source of namedSourcesOf(targets, file)) reviewFile(source.file, tracing);
+  }
   earlierRules = rules;
   for (const session of sessions) startedSessions.add(session);
 }

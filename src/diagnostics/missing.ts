@@ -31,6 +31,8 @@ export function reportMissing(opened: OpenFile): void {
   if (opened.isReported) return;
   opened.isReported = true;
   const awaited = [...opened.awaited].flat();
+  // A function that the bundler has removed has a warning of its own.
+  const lost = opened.lost.flatMap(({ names }) => names);
   for (const selection of selectionsFor(opened.file)) {
     const { pattern, definition, rule, byGlob } = selection;
     if (pattern.isWildcard || !opened.patterns.has(pattern.text)) continue;
@@ -39,6 +41,7 @@ export function reportMissing(opened: OpenFile): void {
     const isAwaited = (name: KnownName): boolean =>
       matchName(pattern, name) !== undefined || reachesInto(selection, name);
     if (!isCertain && (byGlob || findsWrapped(selection) || awaited.some(isAwaited))) continue;
+    if (lost.some((name) => matchName(pattern, name) !== undefined)) continue;
     if (!isFirstReport(selection)) continue;
     warn(
       missingFunction(selection, whereIs(definition, rule), obstacle, () => [

@@ -13,6 +13,8 @@ import type { PathMatcher } from '../match/path-matcher';
 import { typeScriptSourceOf } from '../match/source-maps';
 import { type ActiveDefinition, activeRules, selectionsFor } from '../match/active-rules';
 import { shownPath } from '../config/start-directory';
+import { explainByBuild } from './build-output';
+import { reportDroppedFunctions } from './bundles';
 import { whereIs } from './describe';
 import { loadedFiles } from './loaded-files';
 import { hasMatched } from '../bind/match-log';
@@ -79,12 +81,13 @@ function report(loaded: readonly string[]): void {
   const { definitions, paths } = activeRules.matching.targets;
   // A main file may end the process before it has run to its own end.
   for (const opened of openFiles.values()) if (opened.functions.size > 0) reportMissing(opened);
-  const met = new Set(loaded.flatMap((file) => selectionsFor(file).map(({ definition }) => definition)));
-  for (const definition of definitions) {
-    if (definition.rules.length > 0 && !met.has(definition)) reportUnmet(definition, loaded);
-    const matcher = paths.get(definition);
-    if (matcher?.isGlob) reportUnknownNames(definition, matcher);
-  }
+  reportDroppedFunctions();
+  const files = [...loaded, ...openFiles.keys()];
+  const met = new Set(files.flatMap((file) => selectionsFor(file).map(({ definition }) => definition)));
+  const unmet = definitions.filter((one) => one.rules.length > 0 && !met.has(one) && !one.rules.some(hasMatched));
+  const explained = explainByBuild(unmet, loaded);
+  for (const definition of unmet) if (!explained.has(definition)) reportUnmet(definition, loaded);
+  for (const [definition, matcher] of paths) if (matcher.isGlob) reportUnknownNames(definition, matcher);
 }
 
 let timer: NodeJS.Timeout | undefined;
@@ -100,6 +103,11 @@ function reportIfChanged(catchUp: () => void): void {
   } catch (error) {
     warn(`could not tell whether every definition has met its code: ${reasonOf(error)}. Run "otel-nocode check".`);
   }
+}
+
+/** Call this when a bundle loads, which may be long after the first report. */
+export function reportAgainLater(): void {
+  timer?.refresh();
 }
 
 /** Starts the wait for the rules in force. `catchUp` makes sure that every loaded file has been noted. */

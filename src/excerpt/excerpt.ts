@@ -1,14 +1,17 @@
 // Parses as little of a large file as the rules need. What is left out becomes spaces, so all offsets stay.
-import type { AnyNode, Program } from 'acorn';
+import type { Program } from 'acorn';
 import { type ModuleKind, parseFile } from '../analyze/parse';
 import { unlessFails } from '../base/files';
+import { firstFrom } from '../source-map/offsets';
 import { assertTreeFits, TooLargeError } from './memory';
 import { type Gap, type Mark, gapsAround } from './skim';
 
+type Range = Pick<Gap, 'start' | 'end'>;
+
 export interface Excerpt {
   readonly program: Program;
-  /** Whether nothing inside `node` was left out. Only such a function can get a probe. */
-  readonly isComplete: (node: AnyNode) => boolean;
+  /** Whether nothing inside `range` was left out. Only such a function can get a probe. */
+  readonly isComplete: (range: Range) => boolean;
 }
 
 /** Below this length, a whole tree costs about 50 ms and 5 MB. */
@@ -31,15 +34,8 @@ function withSpacesFor(gaps: readonly Gap[], text: string): string {
   return parts.join('');
 }
 
-function hasGapIn({ start, end }: AnyNode, gaps: readonly Gap[]): boolean {
-  let [low, high] = [0, gaps.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((gaps[middle] as Gap).end <= start) low = middle + 1;
-    else high = middle;
-  }
-  return (gaps[low]?.start ?? end) < end;
-}
+const hasGapIn = ({ start, end }: Range, gaps: readonly Gap[]): boolean =>
+  (gaps[firstFrom(gaps, start + 1, (gap) => gap.end)]?.start ?? end) < end;
 
 function parseAround(marks: readonly Mark[], text: string, kind: ModuleKind | undefined): Excerpt | undefined {
   const gaps = unlessFails(() => gapsAround(text, marks));
@@ -47,7 +43,7 @@ function parseAround(marks: readonly Mark[], text: string, kind: ModuleKind | un
   const kept = withSpacesFor(gaps, text);
   try {
     assertTreeFits(kept);
-    return { program: parseFile(kept, kind), isComplete: (node) => !hasGapIn(node, gaps) };
+    return { program: parseFile(kept, kind), isComplete: (range) => !hasGapIn(range, gaps) };
   } catch (error) {
     if (error instanceof TooLargeError) throw error;
     // The whole text shows whether the fault is in the file or in the excerpt.

@@ -64,8 +64,16 @@ export function marksForNames(text: string, methodNames: readonly string[]): Mar
   }
 
   // The last word stands with the function, or with what holds it. The earlier ones only lead there.
-  mark(words.flatMap((ofName) => ofName.slice(-1)), true, false);
-  mark(words.flatMap((ofName) => ofName.slice(0, -1)), false, false);
+  mark(
+    words.flatMap((ofName) => ofName.slice(-1)),
+    true,
+    false,
+  );
+  mark(
+    words.flatMap((ofName) => ofName.slice(0, -1)),
+    false,
+    false,
+  );
   for (let step = 0, done = 0; step < MAX_ALIAS_STEPS && done < aliases.size; step++) {
     const fresh = [...aliases].slice(done).filter((name) => name !== 'module' && name !== 'exports');
     done = aliases.size;

@@ -18,7 +18,8 @@ const megabytes = (bytes: number): number => Math.max(0, Math.round(bytes / 2 **
 
 export function assertFits(bytes: number): void {
   const spare = spareBytes();
-  if (bytes > spare) throw new TooLargeError(`it would take about ${megabytes(bytes)} MB, and ${megabytes(spare)} MB can be spared`);
+  if (bytes > spare)
+    throw new TooLargeError(`it would take about ${megabytes(bytes)} MB, and ${megabytes(spare)} MB can be spared`);
 }
 
 /** Measured on minified and plain bundles: the syntax tree and the names, for each of the characters below. */
@@ -26,9 +27,9 @@ const BYTES_PER_SIGN = 400;
 const IS_SIGN = new Uint8Array(128).map((_, code) => Number('([{,.;=:?&|*-<'.includes(String.fromCharCode(code))));
 
 /** Throws unless there is room for the syntax tree of `text`. Its length says little, because of comments and strings. */
-export function assertTreeFits(text: string): void {
-  if (text.length * BYTES_PER_SIGN < spareBytes()) return;
+export function assertTreeFits(text: string, factor = 1): void {
+  if (text.length * BYTES_PER_SIGN * factor < spareBytes()) return;
   let signs = 0;
   for (let index = 0; index < text.length; index++) signs += IS_SIGN[text.charCodeAt(index)] ?? 0;
-  assertFits(signs * BYTES_PER_SIGN);
+  assertFits(signs * BYTES_PER_SIGN * factor);
 }

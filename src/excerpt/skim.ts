@@ -124,7 +124,8 @@ class Skimmer {
     if (isWord) while (end < text.length && isWordChar(text.charCodeAt(end))) end++;
 
     if (list.owner === list && code !== list.closer) {
-      if (list.statementStart >= 0 && this.#startsStatement(list, isWord, at, end, hasNewline)) this.#endStatement(list);
+      if (list.statementStart >= 0 && this.#startsStatement(list, isWord, at, end, hasNewline))
+        this.#endStatement(list);
       if (list.statementStart < 0) this.#beginStatement(list, at, code);
     }
     if (isWord) return this.#done(WORD, end);
@@ -220,7 +221,8 @@ class Skimmer {
 
   #open(closer: number, start: number, owner: List | undefined): List {
     // A mark on the bracket itself belongs to the list around it.
-    for (let next = this.#nextMark; (this.marks[next]?.at ?? start) < start; next++) this.#mark(this.marks[next] as Mark);
+    for (let next = this.#nextMark; (this.marks[next]?.at ?? start) < start; next++)
+      this.#mark(this.marks[next] as Mark);
     const list = (this.#lists[++this.#depth] ??= new List());
     list.closer = closer;
     list.owner = owner ?? list;

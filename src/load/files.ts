@@ -3,19 +3,22 @@ import path from 'node:path';
 import { guarded } from '../base/own-work';
 import { warn } from '../base/warn';
 import { shownPath, startDirectory } from '../config/start-directory';
-import { FINISHED, type Manifest, RUNTIME } from '../rewrite/manifest';
+import { FINISHED, type Manifest, type Origin, RUNTIME, type SourceManifest } from '../rewrite/manifest';
 import { defineLexicalGlobal } from '../platform/loaders';
 import { probeHelpers } from '../trace/probe-helpers';
 import { type SetProbe, bindProbes } from '../bind/probes';
 import { inNodeModules } from '../match/disk';
 import { packageOf } from '../match/packages';
+import { noteBundle } from '../match/source-maps';
+import { notRewritten, reportBundle } from '../diagnostics/bundles';
+import { reportAgainLater } from '../diagnostics/unmatched-definitions';
 import { reportMissing } from '../diagnostics/missing';
 import { activeRules, selectionsFor } from '../match/active-rules';
 import { type Exporter, wrapExports } from '../bind/exports';
 import { type OpenFile, openFiles } from '../bind/open-file';
 import { type ValueHandler, handlerFor } from '../bind/value-points';
 
-function moduleNameOf({ file, shownPath }: Manifest): string {
+function moduleNameOf({ file, shownPath }: Pick<Manifest, 'file' | 'shownPath'>): string {
   if (!path.isAbsolute(file)) return file.replace('node:', '');
   const owner =
     selectionsFor(file).find((selection) => selection.package)?.package ??
@@ -23,8 +26,8 @@ function moduleNameOf({ file, shownPath }: Manifest): string {
   return owner?.name ?? path.relative(startDirectory, shownPath).replaceAll(path.sep, '/');
 }
 
-export function openFile(manifest: Manifest): OpenFile {
-  const { file, failure, functions = [], classes = [] } = manifest;
+function register(manifest: SourceManifest & Pick<Manifest, 'shownPath'>): OpenFile {
+  const { file, failure, functions = [], classes = [], lost = [] } = manifest;
   const opened: OpenFile = {
     file,
     location: {
@@ -38,16 +41,20 @@ export function openFile(manifest: Manifest): OpenFile {
     values: new Map(),
     functions: new Set(functions),
     obstacles: new Map(classes.map((name) => [name, 'class'])),
+    lost,
     isReported: failure !== undefined,
   };
   openFiles.set(file, opened);
-  if (failure !== undefined) {
-    warn(
-      `${shownPath(file)} runs as it is, because it could not be rewritten: ${failure}. ` +
-        'Only what it exports as CommonJS can be traced. Leave it out of the config, or report this.',
-    );
-  }
   return opened;
+}
+
+/** Gives the file, and then the sources that it is a bundle of. */
+export function openFile(manifest: Manifest): [OpenFile, ...OpenFile[]] {
+  const { file, failure, sources } = manifest;
+  if (sources) noteBundle(file);
+  if (failure) warn(notRewritten(file, failure));
+  const opened = (sources ?? []).map((source) => register({ failure, ...source, shownPath: source.file }));
+  return [register(manifest), ...opened];
 }
 
 /** A file that loads again starts afresh. */
@@ -58,7 +65,7 @@ export function forgetFile(file: string): void {
 /** Looks among the exports of `module` for what the source did not show, and reports the rules that found nothing. */
 export function finishFile(file: string, module: Exporter | undefined): void {
   if (selectionsFor(file).length === 0 && activeRules.matching.routes.to(file).length === 0) return;
-  const opened = openFiles.get(file) ?? openFile({ file, shownPath: file });
+  const opened = openFiles.get(file) ?? register({ file, shownPath: file });
   if (module) wrapExports(opened, module);
   reportMissing(opened);
 }
@@ -82,9 +89,13 @@ function load(json: string, count: number, setProbe: SetProbe): (index: number, 
   const take = (index: number, value: unknown): unknown =>
     (index === FINISHED ? finish : handlers[index])?.(value) ?? value;
   guard(() => {
-    const opened = openFile(manifest);
-    probesOfFile.set(take, bindProbes(opened, manifest, setProbe));
-    handlers = (manifest.values ?? []).map((point) => handlerFor(opened, point, guard));
+    const [opened, ...sources] = openFile(manifest);
+    const fileOf = ({ source = -1 }: Origin): OpenFile => sources[source] ?? opened;
+    probesOfFile.set(take, bindProbes(fileOf, manifest, setProbe));
+    handlers = (manifest.values ?? []).map((point) => handlerFor(fileOf(point), point, guard));
+    if (sources.length === 0) return;
+    reportBundle(manifest, sources);
+    reportAgainLater();
   })(undefined);
   return take;
 }

@@ -19,12 +19,12 @@ export function parseJson<T>(text: string | undefined): T | undefined {
 }
 
 /** The real paths of the files that `name` stands for, with or without an extension, or as a folder's index. */
-export function filesNamed(name: string): string[] {
+export function filesNamed(name: string, isThere = isFile): string[] {
   for (const stems of [
     [name],
     ...[name, path.join(name, 'index')].map((stem) => SOURCE_EXTENSIONS.map((end) => stem + end)),
   ]) {
-    const found = stems.filter(isFile);
+    const found = stems.filter((stem) => isThere(stem));
     if (found.length > 0) return found.map(realPath);
   }
   return [];

@@ -25,7 +25,7 @@ export interface ExportRoutes {
   /** `name`, and what the files that re-export it make of it. */
   namesFor(file: string, name: FunctionName): FunctionName[];
   /** Follows the re-exports of `file`, on disk unless its outline is given. */
-  follow(file: string, outline?: Outline): void;
+  follow(file: string, outline?: Outline, resolve?: typeof resolveImport): void;
   /** Follows those of all named files that could lead to `file`. It may load before they do. */
   prepare(file: string): void;
 }
@@ -37,8 +37,8 @@ interface Reexports {
   readonly links: ReadonlyArray<{ files: string[]; imported: string | undefined; names: FunctionName[] }>;
 }
 
-function reexportsOf(file: string, { exportNames, stars, named }: Outline): Reexports {
-  const resolve = memoize((specifier) => resolveImport(specifier, file));
+function reexportsOf(file: string, { exportNames, stars, named }: Outline, resolveFrom = resolveImport): Reexports {
+  const resolve = memoize((specifier) => resolveFrom(specifier, file));
   const links = [...named].flatMap(([{ link, binding }, all]) => {
     const names = all.filter(({ exported }) => exported);
     // What has a binding is wrapped in this file. An import is no place to wrap anything.
@@ -114,11 +114,11 @@ export function makeExportRoutes(targets: Targets, readOutline: ReadOutline): Ex
     }
   }
 
-  function follow(file: string, given?: Outline): void {
+  function follow(file: string, given?: Outline, resolve?: typeof resolveImport): void {
     const isNamed = selectorsOf(file).length > 0;
     const outline =
       given ?? (reexports.has(file) ? undefined : readOutline(file, (text) => isNamed || wants(file, text)));
-    if (outline) reexports.set(file, reexportsOf(file, outline));
+    if (outline) reexports.set(file, reexportsOf(file, outline, resolve));
     const { links = [], stars = [], exportNames = [] } = reexports.get(file) ?? {};
     for (const { files, imported, names } of links) {
       for (const name of names.flatMap((own) => namesFor(file, own))) {

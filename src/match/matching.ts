@@ -1,4 +1,5 @@
 import type { Outline } from '../analyze/outline';
+import { unlessFails } from '../base/files';
 import { readText } from './disk';
 import { resolveImport } from './resolve-import';
 import { type ExportRoutes, makeExportRoutes } from './export-routes';
@@ -10,21 +11,18 @@ export interface Matching<A extends DefinitionTarget = DefinitionTarget> {
   readonly routes: ExportRoutes;
 }
 
-const MAY_REEXPORT = /\bexport\s*(\*|\{[^}]*\}\s*from\b)|\bimport\b[^]*\bexport\s*\{/;
+const mayReexport = (text: string): boolean =>
+  /\bexport\s*(\*|\{[^}]*\}\s*from\b)/.test(text) || (/\bexport\s*\{/.test(text) && /\bimport\b/.test(text));
 
-function outlineOfModule(text: string): Outline | undefined {
-  const { outlineOf, parseFile } = require('../rewrite/parser.entry') as typeof import('../rewrite/parser.entry');
-  try {
-    return outlineOf(parseFile(text, 'module'), { enters: () => false });
-  } catch {
-    // TypeScript, most likely. Its re-exports are followed when it loads.
-    return undefined;
-  }
+function outlineOfModule(text: string, file: string): Outline | undefined {
+  const { outlineOfReexports } = require('../rewrite/parser.entry') as typeof import('../rewrite/parser.entry');
+  // If it cannot be parsed now, its re-exports are followed when it loads.
+  return unlessFails(() => outlineOfReexports(text, file));
 }
 
 function readReexports(file: string, mentions: (text: string) => boolean): Outline | undefined {
   const text = readText(file) ?? '';
-  return mentions(text) && MAY_REEXPORT.test(text) ? outlineOfModule(text) : undefined;
+  return mentions(text) && mayReexport(text) ? outlineOfModule(text, file) : undefined;
 }
 
 export function makeMatching<A extends DefinitionTarget>(
@@ -40,7 +38,7 @@ export function namesBehindStars(file: string, visited = new Set<string>()): str
   if (visited.has(file)) return [];
   const isFirst = visited.add(file).size === 1;
   const text = readText(file) ?? '';
-  const outline = !isFirst || /\bexport\s*\*/.test(text) ? outlineOfModule(text) : undefined;
+  const outline = !isFirst || /\bexport\s*\*/.test(text) ? outlineOfModule(text, file) : undefined;
   const behind = outline?.stars.flatMap((specifier) => resolveImport(specifier, file)) ?? [];
   return [...(outline?.exportNames ?? []), ...behind.flatMap((next) => namesBehindStars(next, visited))];
 }

@@ -1,4 +1,6 @@
 import { looksLikeModule } from '../analyze/module-syntax';
+import { entryScript, mayRunBuildOutput } from './build-output';
+import { basesOf } from './bundled-sources';
 import { readText } from './disk';
 import { packageJsonIn, scopeOf } from './packages';
 import type { PathMatcher } from './path-matcher';
@@ -17,6 +19,10 @@ export function mayBeModule(file: string): boolean {
   return type === 'module' || (type !== 'commonjs' && looksLikeModule(readText(file) ?? ''));
 }
 
+/** Goes by the file's name and package alone, because a bundle is too large to search for module syntax. */
+const isModuleEntry = (file: string): boolean =>
+  file.endsWith('.mjs') || (file.endsWith('.js') && packageJsonIn(scopeOf(file) ?? file)?.type === 'module');
+
 function mayMatchModule(matcher: PathMatcher): boolean {
   let count = 0;
   for (const file of matcher.files()) if (++count > MAX_FILES_READ || mayBeModule(file)) return true;
@@ -29,6 +35,9 @@ export function mayNameModule(targets: Targets): boolean {
   // Under another loader, a CommonJS file that is imported may pass `_compile` by.
   if (targets.definitions.length > 0 && hasFlag(OTHER_LOADER)) return true;
   if ([...targets.paths.values()].some(mayMatchModule)) return true;
+  // Sources in CommonJS may have been bundled into an ES module.
+  const entry = targets.paths.size > 0 ? entryScript() : undefined;
+  if (entry !== undefined && isModuleEntry(entry) && mayRunBuildOutput(basesOf(targets))) return true;
   const packages = targets.definitions.filter(({ target }) => target.kind === 'package');
   if (packages.some((definition) => targets.locate(definition)?.matchers.some(mayMatchModule) ?? true)) return true;
   // In an app of ES modules, a nested copy of a CommonJS package may be a newer one that is an ES module itself.

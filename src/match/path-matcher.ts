@@ -79,7 +79,7 @@ function compileGlob(written: string, base: string): Pick<PathMatcher, 'matches'
 
 export function compilePath(written: string, bases: readonly string[]): PathMatcher {
   const absolute = [...new Set(bases.map((base) => path.resolve(base, written)))];
-  const existing = [...new Set(absolute.flatMap(filesNamed))];
+  const existing = [...new Set(absolute.flatMap((name) => filesNamed(name)))];
   const literal = new Set([...existing, ...absolute, ...absolute.map(realPath)]);
   const isGlob =
     existing.length === 0 &&

@@ -1,15 +1,15 @@
 import path from 'node:path';
-import { filesNamed } from './disk';
+import { filesNamed, isFile } from './disk';
 import { entryFiles, locatePackage, mappedTargets, packageJsonIn, scopeOf, splitSpecifier } from './packages';
 
 /** The files that `specifier` may stand for in `importer`. Node's own resolver cannot be asked from every thread. */
-export function resolveImport(specifier: string, importer: string): string[] {
+export function resolveImport(specifier: string, importer: string, isThere = isFile): string[] {
   const folder = path.dirname(importer);
   if (/^\.{0,2}(\/|$)/.test(specifier)) {
     const file = path.resolve(folder, specifier);
-    const found = filesNamed(file);
+    const found = filesNamed(file, isThere);
     // TypeScript imports a source by the name of its output.
-    return found.length > 0 ? found : filesNamed(file.replace(/\.[cm]?js$/, ''));
+    return found.length > 0 ? found : filesNamed(file.replace(/\.[cm]?js$/, ''), isThere);
   }
   if (specifier.startsWith('#')) {
     const scope = scopeOf(importer);

@@ -1,40 +1,94 @@
+// What the source map of a file says about the file: that it is compiled TypeScript, or a bundle of several sources.
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { memoize } from '../base/memoize';
-import type { AttachedMap, EncodedSourceMap } from '../rewrite/source-map';
-import { TYPESCRIPT_FILE, parseJson, readText, realPath } from './disk';
+import { unlessFails } from '../base/files';
+import { reasonOf } from '../base/warn';
+import { parseRange } from '../source-map/json-reader';
+import { eachSegmentIn } from '../source-map/mappings';
+import { offsetsIn } from '../source-map/offsets';
+import { type SourceMap, openSourceMap } from '../source-map/source-map';
+import { TYPESCRIPT_FILE, isFile, readText, realPath } from './disk';
 
-const COMMENT = '//# sourceMappingURL=';
-
-/** The source map that `text`, the content of `file`, refers to. */
-export function mapAttachedTo(text: string, file: string): AttachedMap | undefined {
-  const start = text.lastIndexOf(COMMENT) + COMMENT.length;
-  const [, url] = start < COMMENT.length ? [] : (/^([^\r\n'"`]+?)\s*(?:\/\/.*\s*)*$/.exec(text.slice(start)) ?? []);
-  if (url === undefined) return undefined;
-  try {
-    const isInline = url.startsWith('data:');
-    const location = isInline ? pathToFileURL(file) : new URL(url, pathToFileURL(file));
-    const json = isInline
-      ? Buffer.from(url.slice(url.indexOf(',') + 1), 'base64').toString()
-      : readText(fileURLToPath(location));
-    const map = parseJson<EncodedSourceMap>(json);
-    if (typeof map?.mappings !== 'string') return undefined;
-    const root = map.sourceRoot ? map.sourceRoot.replace(/\/?$/, '/') : '';
-    const sources = map.sources.map((name) => {
-      const source = root + name;
-      return path.isAbsolute(source) ? pathToFileURL(source).href : new URL(source, location).href;
-    });
-    const [only] = sources;
-    const soleSource = sources.length === 1 && only?.startsWith('file:') ? realPath(fileURLToPath(only)) : undefined;
-    return { map: { ...map, sources, sourceRoot: undefined }, soleSource, range: [start, start + url.length] };
-  } catch {
-    // Node, too, does without a map that it cannot read.
-    return undefined;
-  }
+/** What is kept of a file's source map. */
+export interface MapSummary {
+  /** The file that holds the map, if there is a readable one. */
+  readonly mapFile?: string;
+  /** For a bundle: its sources, as the map names them. */
+  readonly sources: readonly string[];
+  /** For the output of a compiler, which keeps all names: its one source. */
+  readonly compiledFrom?: string;
+  /** Why the map cannot be read. */
+  readonly failure?: string;
 }
 
+const NO_MAP: MapSummary = { sources: [] };
+const summaries = new Map<string, MapSummary>();
+
+/** The path of a source, unless the map names it by a URL such as `webpack://shop/./src/cart.ts`. */
+export function pathOfSource(name: string, mapFile: string): string | undefined {
+  if (path.isAbsolute(name)) return path.normalize(name);
+  if (/^(?!file:)[a-z][\w+.-]*:/i.test(name)) return undefined;
+  // Some tools write URLs, and others paths, in which `#` and `%` mean nothing.
+  const isUrl = name.startsWith('file:') || /%[\da-f]{2}/i.test(name);
+  const fromUrl = isUrl ? unlessFails(() => fileURLToPath(new URL(name, pathToFileURL(mapFile)))) : undefined;
+  return fromUrl ?? path.resolve(path.dirname(mapFile), name.replaceAll('\\', '/'));
+}
+
+/** Whether a minifier has given one-letter names to the variables in `text`. */
+function isMangled(map: SourceMap, text: string): boolean {
+  const [section] = map.sections;
+  const names = section?.names && (parseRange(map.bytes, section.names) as string[] | null);
+  if (!section || !names?.length) return false;
+  const offsetOf = offsetsIn(text);
+  const oneLetter = /[a-z](?![\w$])/iy;
+  let isFound = false;
+  eachSegmentIn(map, section, ({ line, column, name }) => {
+    if (isFound || (names[name]?.length ?? 0) < 2) return;
+    oneLetter.lastIndex = offsetOf(line, column);
+    isFound = oneLetter.test(text);
+  });
+  return isFound;
+}
+
+function summarize(map: SourceMap, file: string, text: string): MapSummary {
+  const [first, ...others] = map.sources;
+  const found = first && others.length === 0 ? pathOfSource(first.name, map.file) : undefined;
+  const only = found && realPath(found);
+  const hasSource = (source: string): boolean => first?.content !== undefined || isFile(source);
+  const isCompiled =
+    only !== undefined && (only === file || (TYPESCRIPT_FILE.test(only) && !(hasSource(only) && isMangled(map, text))));
+  return isCompiled
+    ? { mapFile: map.file, sources: [], compiledFrom: only }
+    : { mapFile: map.file, sources: map.sources.map(({ name }) => name) };
+}
+
+/** Opens the map of `text`, which is what Node is about to run for `file`. */
+export function readSourceMap(file: string, text: string): { map: SourceMap | undefined; summary: MapSummary } {
+  let map: SourceMap | undefined;
+  let summary: MapSummary;
+  try {
+    map = openSourceMap(file, text);
+    summary = map ? summarize(map, file, text) : NO_MAP;
+  } catch (error) {
+    [map, summary] = [undefined, { sources: [], failure: reasonOf(error) }];
+  }
+  // A loader such as tsx adds a map of its own, which says nothing about the file on disk.
+  if (summary.compiledFrom !== file) summaries.set(file, summary);
+  return { map, summary };
+}
+
+export function mapSummaryOf(file: string): MapSummary {
+  if (!/\.[cm]?js$/.test(file)) return NO_MAP;
+  return summaries.get(file) ?? readSourceMap(file, readText(file) ?? '').summary;
+}
+
+/** The bundles that the loader thread has read. This thread then need not read their maps again. */
+const knownBundles = new Set<string>();
+
+export const noteBundle = (file: string): void => void knownBundles.add(file);
+
 /** The TypeScript file that `file` was compiled from. That need not exist. */
-export const typeScriptSourceOf = memoize((file) => {
-  const source = /\.[cm]?js$/.test(file) ? mapAttachedTo(readText(file) ?? '', file)?.soleSource : undefined;
+export function typeScriptSourceOf(file: string): string | undefined {
+  const source = knownBundles.has(file) ? undefined : mapSummaryOf(file).compiledFrom;
   return source !== undefined && TYPESCRIPT_FILE.test(source) ? source : undefined;
-});
+}

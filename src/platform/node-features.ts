@@ -26,6 +26,9 @@ export const realModulePath = (file: string): string => (keepsSymlinks ? realPat
 export const mayReportPendingDeprecations =
   hasFlag(/--pending[-_]deprecation|config[-_]file/) || process.env.NODE_PENDING_DEPRECATION === '1';
 
+/** Whether Node reads source maps for stack traces. The loader thread sees the flag, but not a later call of the app's. */
+export const usesSourceMaps = (): boolean => process.sourceMapsEnabled || hasFlag(/--enable[-_]source[-_]maps/);
+
 /** c8 sets the variable. So does `node --test`, unless it runs the tests in its own process. */
 const collectsCoverage =
   Boolean(process.env.NODE_V8_COVERAGE) || hasFlag(/--(experimental[-_])?test[-_]coverage(\s|$)/);

@@ -80,7 +80,8 @@ export function applyInsertions(text: string, insertions: readonly Insertion[]):
     parts.push(text.slice(done, insertion.at), insertion.text);
     done = insertion.at;
   }
-  return parts.join('') + text.slice(done);
+  parts.push(text.slice(done));
+  return parts.join('');
 }
 
 /** Where a file's code may start: after a shebang and a byte-order mark. */

@@ -1,4 +1,3 @@
 // A bundle of its own, because a thread that only patches exports needs none of it.
-export { outlineOf } from '../analyze/outline';
-export { parseFile } from '../analyze/parse';
+export { outlineOfReexports } from './analyze-file';
 export { rewriteFile } from './rewrite-file';

@@ -1,16 +1,23 @@
 // Brings together the rules about a file, its source map and the rewriter.
-import { type Chosen, type Selector, type SelectorsFor, choose, sees } from '../analyze/choose';
+import type { AnyNode } from 'acorn';
 import { positionsIn } from '../analyze/lines';
-import { type FunctionName, mayOccurIn, needsWholeTree, plainName, splitName } from '../analyze/names';
-import { type Outline, type OutlineOptions, outlineOf } from '../analyze/outline';
-import { parseFile } from '../analyze/parse';
+import type { FunctionName } from '../analyze/names';
 import type { StaticValue } from '../analyze/scan/static-values';
+import { unlessFails } from '../base/files';
 import { PREFIX } from '../base/rewrite-marks';
 import { reasonOf } from '../base/warn';
-import { applyInsertions, literal, startOfCode } from './draft';
-import { type Manifest, RUNTIME } from './manifest';
+import { type Excerpt, LARGE_FILE, parseExcerpt } from '../excerpt/excerpt';
+import { markWhole, marksForNames } from '../excerpt/marks';
+import { TooLargeError, assertFits, spareBytes } from '../excerpt/memory';
+import type { Mark } from '../excerpt/skim';
+import { shiftedMapUrl } from '../source-map/shift-columns';
+import type { SourceMap } from '../source-map/source-map';
+import { type Analysis, type FileRules, analyzeFile } from './analyze-file';
+import { type Bundle, type Found, type SourceRules, openBundle } from './bundle/bundle';
+import { type Original, originalOf } from './compiled-from';
+import { type Insertion, applyInsertions, literal, startOfCode } from './draft';
+import { type Manifest, type Origin, RUNTIME } from './manifest';
 import { rewrite } from './rewrite';
-import type { AttachedMap } from './source-map';
 
 export interface Loading {
   readonly file: string;
@@ -29,97 +36,125 @@ export interface Transformed {
   readonly failure?: Manifest;
 }
 
-type FileSelector = Selector & { readonly byGlob: boolean };
-
-/** What the rules in force want of one file. */
-export interface FileRules {
-  readonly selectors: readonly FileSelector[];
-  readonly selectorsFor: SelectorsFor;
-  /** `name`, and what the files that re-export it make of it. */
-  readonly namesFor: (name: FunctionName) => FunctionName[];
-  readonly followReexports: (outline: Outline) => void;
+/** What the rules in force want of a file, and of the sources that it was built from. */
+export interface RewriteRequest {
+  /** Nothing if the rules are only about its sources. */
+  readonly rules: FileRules | undefined;
   /** The file as the rules name it: for compiled TypeScript, its source. */
   readonly shownPath: string;
-  readonly attached: AttachedMap | undefined;
-  readonly readSource: () => string | undefined;
+  readonly map: SourceMap | undefined;
+  /** Present if `shownPath` is the one source of `map`. */
+  readonly readSource: (() => string | undefined) | undefined;
+  /** Present if it is a bundle of sources that rules are about. */
+  readonly listSources: (() => readonly SourceRules[]) | undefined;
+  /** Whether Node will read the map for stack traces. */
+  readonly usesMap: boolean;
 }
 
-const sourceMaps = (): typeof import('./source-map') => require('./source-map');
+/** What a probe takes, in the rewrite and at run time. */
+const BYTES_PER_PROBE = 6000;
+/** A larger map is brought up to date only if Node reads it. */
+const SMALL_MAP_BYTES = 2 ** 20;
+const COPIES_OF_MAP = 6;
 
-/** Where a rule with a full name found no function: the names to suggest. */
-function alternatives(
-  outline: Outline,
-  chosen: Chosen,
-  selections: readonly FileSelector[],
-): Pick<Manifest, 'functions' | 'classes'> {
-  const lacking = selections.filter(
-    ({ pattern, byGlob }) => !pattern.isWildcard && !byGlob && !chosen.satisfied.has(pattern),
-  );
-  if (lacking.length === 0) return {};
-  const namesOf = (isListed: (value: StaticValue) => boolean): string[] =>
-    [...outline.named]
-      .flatMap(([value, names]) => (isListed(value) ? names.filter(({ isAlternative }) => !isAlternative) : []))
-      .filter((name) => lacking.some((selection) => sees(selection, name)))
-      .map(plainName);
-  return {
-    functions: namesOf(
-      ({ kind, link, binding, isMadeFromFunction }) =>
-        kind === 'function' || Boolean(isMadeFromFunction || (link && !binding)),
-    ),
-    classes: namesOf(({ kind }) => kind === 'class'),
-  };
+interface Parsed extends Excerpt {
+  readonly original: Original | undefined;
+  readonly own: Analysis | undefined;
+  readonly bundled: ReturnType<Bundle['find']> | undefined;
 }
 
-function rewriteParsed({ file, text, format, reportsItsEnd }: Loading, rules: FileRules): Transformed {
-  const { selectors: selections, shownPath, attached } = rules;
-  if (text.includes(PREFIX)) throw new Error(`it uses names with ${PREFIX} in them`);
-  const program = parseFile(text, format === 'module' || format === 'commonjs' ? format : undefined);
-  const isModule = program.sourceType === 'module';
-  const positionOf = positionsIn(text);
-  const original =
-    attached?.soleSource === shownPath ? sourceMaps().originalOf(attached.map, rules.readSource) : undefined;
-  const lineOf = ({ at }: StaticValue): number | undefined =>
-    original ? original.lineAt(positionOf(at)) : shownPath === file ? positionOf(at).line : undefined;
-
-  function analyze(enters?: OutlineOptions['enters']): { outline: Outline; chosen: Chosen } {
-    const outline = outlineOf(program, {
-      enters,
-      sourceNameAt: original && ((at) => original.identifierAt(positionOf(at))),
-    });
-    if (isModule) rules.followReexports(outline);
-    const namesOf = (value: StaticValue): FunctionName[] => (outline.named.get(value) ?? []).flatMap(rules.namesFor);
-    return { outline, chosen: choose(outline, namesOf, rules.selectorsFor) };
+/** Parses what the rules need of `code`, and finds their functions in it. */
+function findFunctions(code: string, format: string | undefined, request: RewriteRequest): Parsed {
+  const { rules, map, readSource, listSources } = request;
+  const bundle = map && listSources && openBundle(map, code, listSources);
+  const kind = format === 'module' || format === 'commonjs' ? format : undefined;
+  for (const more: Mark[] = []; ;) {
+    const excerpt = parseExcerpt(code, kind, () =>
+      (rules ? marksForNames(code, rules.wantedNames()) : [])?.concat(bundle?.marks ?? [], more),
+    );
+    const { program, isComplete } = excerpt;
+    const original =
+      map && readSource && originalOf(map, code, (at) => isComplete({ start: at, end: at + 1 }), readSource);
+    const own = rules && analyzeFile(program, code, rules, original?.identifierAt);
+    const bundled = bundle?.find(program);
+    const chosen = [...(own?.chosen.functions.keys() ?? []), ...(bundled?.functions.map(({ value }) => value) ?? [])];
+    const partial = chosen.filter(({ node }) => !isComplete(node));
+    if (partial.length === 0) return { ...excerpt, original, own, bundled };
+    if (partial.some(({ node }) => more.some(({ at }) => at === node.start)))
+      throw new Error('a function was cut short');
+    for (const { node } of partial) more.push(markWhole(node.start));
   }
-
-  // Most rules name something near the top level, and those are found without a walk over the whole tree.
-  const own = selections.filter(({ own }) => own);
-  const entered = new Set(selections.flatMap(({ pattern }) => splitName(pattern.text).slice(0, -1)));
-  const quick = own.some(({ pattern }) => needsWholeTree(pattern))
-    ? undefined
-    : analyze((segment) => entered.has(segment));
-  const mayBeDeeper = ({ pattern, byGlob }: FileSelector): boolean =>
-    !pattern.isWildcard && !quick?.chosen.satisfied.has(pattern) && (!byGlob || mayOccurIn(text, pattern.text));
-  const { outline, chosen } = quick && !own.some(mayBeDeeper) ? quick : analyze();
-  const insertions = rewrite(text, outline, chosen, {
-    manifest: { file, shownPath, ...alternatives(outline, chosen, selections) },
-    lineOf,
-    finishWith: !reportsItsEnd ? undefined : isModule ? 'undefined' : 'module',
-  });
-  if (!attached) return { text: applyInsertions(text, insertions), format, isModule };
-
-  const map = JSON.stringify(sourceMaps().shiftColumns(attached.map, insertions, positionOf));
-  const [start, end] = attached.range;
-  const url = `data:application/json;base64,${Buffer.from(map).toString('base64')}`;
-  const moved = insertions.map((one) => (one.at < end ? one : { ...one, at: one.at + url.length - (end - start) }));
-  return { text: applyInsertions(text.slice(0, start) + url + text.slice(end), moved), format, isModule };
 }
 
-export function rewriteFile(loading: Loading, rules: FileRules): Transformed {
+type NamedValues = ReadonlyMap<StaticValue, readonly FunctionName[]>;
+
+/** Rules may name one function both in the bundle and in its source, and it must get one probe. */
+function join(own: NamedValues | undefined, bundled: readonly Found[], origins: Map<StaticValue, Origin>): NamedValues {
+  const joined = new Map(own);
+  const byNode = new Map<AnyNode, StaticValue>([...joined.keys()].map((value) => [value.node, value]));
+  for (const { value, names, origin } of bundled) {
+    const known = byNode.get(value.node) ?? value;
+    if (known === value) origins.set(value, origin);
+    if (value.binding?.type !== 'destructured') byNode.set(value.node, known);
+    joined.set(known, [...(joined.get(known) ?? []), ...names]);
+  }
+  return joined;
+}
+
+/** `text` with the insertions, and with a source map that allows for them. */
+function withInsertions(text: string, insertions: readonly Insertion[], { map, usesMap }: RewriteRequest): string {
+  const size = map?.bytes.size ?? 0;
+  if (!map?.urlRange || (size > SMALL_MAP_BYTES && (!usesMap || size * COPIES_OF_MAP > spareBytes())))
+    return applyInsertions(text, insertions);
+  const positionOf = positionsIn(text);
+  const shifts = insertions.map(({ at, text: { length } }) => {
+    const { line, column } = positionOf(at);
+    return { line: line - 1, column, width: length };
+  });
+  const url = unlessFails(() => shiftedMapUrl(map, shifts));
+  if (url === undefined) return applyInsertions(text, insertions);
+  const [start, end] = map.urlRange;
+  const moved = insertions.map((one) => (one.at < end ? one : { ...one, at: one.at + url.length - (end - start) }));
+  return applyInsertions(text.slice(0, start) + url + text.slice(end), moved);
+}
+
+function rewriteParsed({ file, text, format, reportsItsEnd }: Loading, request: RewriteRequest): Transformed {
+  const { shownPath, map } = request;
+  if (text.includes(PREFIX)) throw new Error(`it uses names with ${PREFIX} in them`);
+  // An inline map may be most of the text.
+  const code = text.slice(0, map?.urlRange?.[0]);
+  // The rewritten text and the excerpt are copies.
+  if (text.length > LARGE_FILE) assertFits(text.length + code.length);
+  const { program, original, own, bundled } = findFunctions(code, format, request);
+  const isModule = program.sourceType === 'module';
+
+  const origins = new Map<StaticValue, Origin>();
+  const functions = join(own?.chosen.functions, bundled?.functions ?? [], origins);
+  const values = join(own?.chosen.values, bundled?.values ?? [], origins);
+  if (text.length > LARGE_FILE) assertFits(functions.size * BYTES_PER_PROBE);
+  const positionOf = own && !original && shownPath === file ? positionsIn(code) : undefined;
+  const top = own?.outline.top.body.length ? own.outline.top : program;
+  const insertions = rewrite(
+    text,
+    { program, top },
+    { functions, values, lateVariables: own?.chosen.lateVariables ?? new Map() },
+    {
+      manifest: { file, shownPath, ...own?.suggestions, sources: bundled?.sources },
+      originOf: (value) => origins.get(value) ?? { line: original?.lineAt(value.at) ?? positionOf?.(value.at).line },
+      finishWith: !reportsItsEnd || !own ? undefined : isModule ? 'undefined' : 'module',
+    },
+  );
+  return { text: withInsertions(text, insertions, request), format, isModule };
+}
+
+export function rewriteFile(loading: Loading, request: RewriteRequest): Transformed {
   try {
-    return rewriteParsed(loading, rules);
+    return rewriteParsed(loading, request);
   } catch (error) {
     const { file, text, format, reportsItsEnd } = loading;
-    const failure: Manifest = { file, shownPath: file, failure: reasonOf(error) };
+    const kind = error instanceof TooLargeError ? 'too large' : 'syntax';
+    const sources = request.listSources?.().map((source) => ({ file: source.file }));
+    const failure: Manifest = { file, shownPath: file, sources, failure: { kind, reason: reasonOf(error) } };
     if (!reportsItsEnd || format !== 'module') return { text, format, isModule: format === 'module', failure };
     // Only a statement inside the module can tell whether Node accepts it.
     const report = { at: startOfCode(text), text: `${RUNTIME}.load(${literal(JSON.stringify(failure))},0);` };

@@ -7,13 +7,13 @@ import type { AnyFunctionNode } from '../analyze/walk';
 import { probeTag } from '../base/rewrite-marks';
 import { Draft, type Insertion, literal, startOfCode } from './draft';
 import { LOAD, TAKE, probeVariable, temporary } from './generated-names';
-import { FINISHED, type Manifest, type ProbePoint, RUNTIME, type ValuePoint } from './manifest';
+import { FINISHED, type Manifest, type Origin, type ProbePoint, RUNTIME, type ValuePoint } from './manifest';
 import { addProbe, afterDirectives } from './probe';
 import { addValuePoint } from './values';
 
 export interface RewriteOptions {
   readonly manifest: Omit<Manifest, 'id' | 'probes' | 'values'>;
-  readonly lineOf: (value: StaticValue) => number | undefined;
+  readonly originOf: (value: StaticValue) => Origin;
   /** What the file hands to the runtime when it has run, if it must say so itself. */
   readonly finishWith: 'module' | 'undefined' | undefined;
 }
@@ -33,12 +33,12 @@ function idOf(...texts: string[]): string {
 function probePointOf(
   { node, role, isShared, passesOn }: StaticValue,
   names: readonly FunctionName[],
-  line: number | undefined,
+  origin: Origin,
 ): ProbePoint {
   const { generator, async, start, end } = node as AnyFunctionNode;
   return {
     names,
-    line,
+    ...origin,
     kind: generator ? 'generator' : async ? 'async' : 'sync',
     isShared: isShared || undefined,
     length: role === undefined || role === 'field' ? end - start : undefined,
@@ -73,7 +73,7 @@ const isStrict = ({ sourceType, body }: Program): boolean =>
 export function rewrite(
   text: string,
   { program, top }: { program: Program; top: Body },
-  chosen: Chosen,
+  chosen: Omit<Chosen, 'satisfied'>,
   options: RewriteOptions,
 ): Insertion[] {
   // A lone shebang leaves no place for code.
@@ -85,11 +85,11 @@ export function rewrite(
   // A pattern gets only a view of its object, so that view goes around every other edit of the object.
   const order = ([{ binding }]: readonly [StaticValue, unknown]): number => Number(binding?.type === 'destructured');
   for (const [value, names] of [...chosen.values].sort((a, b) => order(a) - order(b))) {
-    addValuePoint(draft, value, (point) => values.push({ ...point, names, line: options.lineOf(value) }) - 1);
+    addValuePoint(draft, value, (point) => values.push({ ...point, names, ...options.originOf(value) }) - 1);
   }
 
   const functions = [...chosen.functions].sort(([a], [b]) => a.node.start - b.node.start);
-  const probes = functions.map(([value, names]) => probePointOf(value, names, options.lineOf(value)));
+  const probes = functions.map(([value, names]) => probePointOf(value, names, options.originOf(value)));
   const file = { isModule: program.sourceType === 'module', isStrict: isStrict(program) };
   // Inner functions first, so that the edits of an outer one with the same range go around theirs.
   for (const [index, [{ node, role }]] of [...functions.entries()].reverse()) {

@@ -10,7 +10,7 @@ import type { Link, StaticValue } from '../../analyze/scan/static-values';
 import { factoryExportsOf } from './factory-exports';
 import { withInherited } from './inheritance';
 import { type Item, itemOf } from './item';
-import { parseSource } from './parse-source';
+import { parseSource } from '../../analyze/parse-source';
 
 export interface Inventory {
   readonly items: readonly Item[];

@@ -1,0 +1,40 @@
+// Tells what a build has put out from what a person wrote.
+import path from 'node:path';
+import { appLocation } from '../base/process-wide';
+import { unlessFails } from '../base/files';
+import { exists, foldersUpFrom, inNodeModules, realPath, sourceFilesIn } from './disk';
+import { mapSummaryOf } from './source-maps';
+
+const BUILD_FOLDERS = ['dist', 'build', 'out', '.next', '.output', '.nuxt', '.svelte-kit', '.webpack', '.esbuild'];
+
+/** The folder of build output that holds `file`. A project that lies in `/build` itself is not all build output. */
+export function buildFolderOf(file: string, bases: readonly string[]): string | undefined {
+  if (inNodeModules(file)) return undefined;
+  const aboveProject = new Set(bases.flatMap((base) => [...foldersUpFrom(path.dirname(base))]));
+  return [...foldersUpFrom(path.dirname(file))].findLast(
+    (folder) => BUILD_FOLDERS.includes(path.basename(folder)) && !aboveProject.has(folder),
+  );
+}
+
+export function entryScript(): string | undefined {
+  const { script } = appLocation();
+  if (!script || !path.isAbsolute(script)) return undefined;
+  // Node also takes a folder, or a name without its extension.
+  return unlessFails(() => require.resolve(script)) ?? realPath(script);
+}
+
+/** Whether the sources that a config names may be there only inside a bundle. This is asked before any file loads. */
+export function mayRunBuildOutput(bases: readonly string[]): boolean {
+  if (bases.some((base) => BUILD_FOLDERS.some((name) => exists(path.join(base, name))))) return true;
+  const entry = entryScript();
+  if (entry === undefined || inNodeModules(entry)) return false;
+  return buildFolderOf(entry, bases) !== undefined || mapSummaryOf(entry).sources.length > 0;
+}
+
+/** The bundles and chunks below `folder` that have a source map. */
+export function* bundlesIn(folder: string): Generator<string> {
+  for (const file of sourceFilesIn(folder)) {
+    // Next.js keeps what browsers get, and what `next dev` builds, beside the server's code.
+    if (!/[\\/]\.next[\\/](static|cache|dev)[\\/]/.test(file) && mapSummaryOf(file).sources.length > 0) yield file;
+  }
+}
