@@ -8,6 +8,7 @@ const ON_DEMAND = [
   '@babel/parser',
   'jsonc-parser',
   'picomatch',
+  'require-in-the-middle',
   'semver/functions/satisfies',
   'semver/ranges/valid',
   '@opentelemetry/context-async-hooks',
@@ -26,6 +27,7 @@ export const linkBundles = {
     bundler.onResolve({ filter: /^[^.]/ }, (target) =>
       target.importer.endsWith('.ts') && ON_DEMAND.includes(target.path) ? link(bundleOf(target.path)) : undefined,
     );
+    bundler.onResolve({ filter: /^shipped-/ }, (target) => link(target.path));
   },
 };
 
@@ -41,3 +43,14 @@ export const requireBuiltins = {
     }));
   },
 };
+
+/** Replaces each import of `specifiers` by the CommonJS text that `source` gives for it. */
+export const replacing = (specifiers, source) => ({
+  name: 'replace-imports',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^[^.]/ }, ({ path, namespace }) => {
+      return specifiers.includes(path) && namespace === 'file' ? { path, namespace: 'replaced' } : undefined;
+    });
+    bundler.onLoad({ filter: /./, namespace: 'replaced' }, ({ path }) => ({ contents: source(path) }));
+  },
+});
