@@ -6,7 +6,7 @@ import { shownPath } from '../config/start-directory';
 import { type ActiveDefinition, activeRules } from '../match/active-rules';
 import { buildFolderOf, bundlesIn, entryScript } from '../match/build-output';
 import { basesOf, bundledSources } from '../match/bundled-sources';
-import { inNodeModules } from '../match/disk';
+import { inNodeModules, stemOf } from '../match/disk';
 import { splitSpecifier } from '../match/packages';
 import type { PathMatcher } from '../match/path-matcher';
 import { mapSummaryOf } from '../match/source-maps';
@@ -19,6 +19,7 @@ interface Build {
 }
 
 const NEXT_FOLDER = /[\\/]\.next[\\/]/;
+const pathOf = ({ target }: ActiveDefinition): string => (target.kind === 'path' ? target.path : '');
 const isBundle = (file: string): boolean => mapSummaryOf(file).sources.length > 0;
 
 /** The entry script may be build output itself, or a launcher such as `next start`. */
@@ -37,8 +38,8 @@ function runningBuild(loaded: readonly string[], bases: readonly string[]): Buil
 }
 
 /** What is wrong with the source maps of `build`, and the remedy. */
-function faultOf({ folder, files }: Build, bases: readonly string[]): string {
-  const [first = ''] = files;
+function faultOf({ folder, files }: Build, bases: readonly string[], written: string): string {
+  const first = files.find((file) => stemOf(file) === stemOf(written)) ?? files[0] ?? '';
   const broken = files.find((file) => mapSummaryOf(file).failure !== undefined);
   if (broken) {
     return (
@@ -107,8 +108,8 @@ export function explainByBuild(unmet: readonly ActiveDefinition[], loaded: reado
   const [first] = lacking;
   if (!first || !(isBundled || (hasMetNone && !isCompiled))) return explained;
   for (const [definition] of lacking) explained.add(definition);
-  const names = lacking.map(([{ target }]) => `"${target.kind === 'path' && target.path}"`);
+  const names = lacking.map(([definition]) => `"${pathOf(definition)}"`);
   const subject = names.length > 3 ? `${names.slice(0, 3).join(', ')} and ${names.length - 3} more` : names.join(', ');
-  warn(`${subject} met no code (${whereIs(first[0])}): ${faultOf(build, bases)}`);
+  warn(`${subject} met no code (${whereIs(first[0])}): ${faultOf(build, bases, pathOf(first[0]))}`);
   return explained;
 }

@@ -1,5 +1,4 @@
 // After a while, and at exit: the definitions that have met no code, and never will.
-import path from 'node:path';
 import timers from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
 import { beforeExitFlush } from '../platform/exit';
@@ -8,7 +7,7 @@ import { untraced } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import { mayOccurIn } from '../analyze/names';
 import { openFiles } from '../bind/open-file';
-import { SOURCE_FILE, TYPESCRIPT_FILE, inNodeModules, readText } from '../match/disk';
+import { TYPESCRIPT_FILE, inNodeModules, readText, stemOf } from '../match/disk';
 import type { PathMatcher } from '../match/path-matcher';
 import { typeScriptSourceOf } from '../match/source-maps';
 import { type ActiveDefinition, activeRules, selectionsFor } from '../match/active-rules';
@@ -23,8 +22,6 @@ import { isEmpty, missingPackage, missingPath } from './missing-files';
 
 const WAIT_MS = 10_000;
 const { setTimeout } = timers;
-
-const stemOf = (file: string): string => path.basename(file).replace(SOURCE_FILE, '');
 
 /** A loaded file that looks like the output for one that `matcher` names, and has no source map to say so. */
 function compiledWithoutMap(written: string, matcher: PathMatcher, loaded: readonly string[]): string | undefined {

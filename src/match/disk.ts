@@ -9,6 +9,9 @@ const SOURCE_EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts',
 export const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
 export const TYPESCRIPT_FILE = /\.([cm]?ts|tsx)$/;
 
+/** The name of a source file, without its folder and extension. */
+export const stemOf = (file: string): string => path.basename(file).replace(SOURCE_FILE, '');
+
 export const exists = (file: string): boolean => statOf(file) !== undefined;
 export const isFile = (file: string): boolean => statOf(file)?.isFile() === true;
 export const entriesOf = (folder: string): fs.Dirent[] =>
