@@ -151,20 +151,17 @@ test.concurrent('a file that cannot be written at the end fails a run that went 
   expect({ exit, warnings }).toEqual({ exit: 1, warnings: [expect.stringContaining('cannot write out/page.html')] });
 });
 
-test.concurrent(
-  'the demo shows the shop, with five function spans for a quote and one request that fails',
-  async () => {
-    const { stdout, stderr, exit, warnings } = await startNode(['fixtures/shop/demo.js'], { dir: PROJECT }).done;
-    expect({ exit, warnings }, stderr).toEqual({ exit: 0, warnings: [] });
-    expect(stdout.match(/→ \d+/g)).toEqual(['→ 200', '→ 201', '→ 402']);
-    const quote = stderr.split('\n\n').find((tree) => tree.includes('/quote/'));
-    expect(quote.match(/(?<=─ )\w+/g)).toEqual(['quote', 'findProduct', 'netPrice', 'discount', 'tax']);
-    expect(stderr).toMatch(
-      /Checkout\.placeOrder ✗ .*user\.id=u-42[^]*Checkout\.#total[^]*CardDeclinedError: .*root cause/,
-    );
-    expect(stderr).not.toContain('matched nothing');
-  },
-);
+test.concurrent("the demo shows routes, an inline handler's error, and a slow call that no rule names", async () => {
+  const { stdout, stderr, exit, warnings } = await startNode(['fixtures/shop/demo.js'], { dir: PROJECT }).done;
+  expect({ exit, warnings }, stderr).toEqual({ exit: 0, warnings: [] });
+  expect(stdout.match(/(?<=→ )\d+/g).join()).toBe('200,200,200,500,201,402');
+  const treeOf = (text) => stderr.split('\n\n').find((tree) => tree.includes(text));
+  expect(treeOf('/shipping/NZ')).toMatch(/█ GET \/shipping\/:country[^]*─ rateFor[^]*─ askCarrier/);
+  expect(treeOf('/coupons/')).toMatch(/app\.get\(\/coupons\/:code\) ✗.*\n.*TypeError: .*root cause/);
+  expect(treeOf('u-42')).toMatch(/Checkout\.placeOrder ✗[^]*CardDeclinedError: .*root cause/);
+  expect(stderr).toMatch(/Summary.* short calls without a span/);
+  expect(stderr).not.toContain('matched nothing');
+});
 
 test.concurrent.for(['soon', '5s', '-1'])('--min-duration=%s is refused before the command runs', async (value) => {
   const result = await cli(['run', `--min-duration=${value}`, '--', 'node', '-p', '1'], { dir: makeApp({}, []) });
