@@ -25,9 +25,10 @@ const pairs = (attributes) =>
   }));
 
 /** A span in OTLP's JSON. Ids are small numbers, and times milliseconds. */
-export function span(name, { trace = 1, id, parent, at = 0, ms = 1, error, stack, attributes = {}, remote }) {
+export function span(name, { trace = 1, id, parent, at = 0, ms = 1, error, stack, attributes = {}, remote, kind }) {
   return {
     name,
+    kind: { server: 2, client: 3 }[kind],
     traceId: hex(trace, 32),
     spanId: hex(id, 16),
     parentSpanId: parent && hex(parent, 16),

@@ -1,7 +1,8 @@
-import { formatDuration } from '../format';
+import { formatDuration, pluralize } from '../format';
+import { categoryOf, codeLocationOf, shortCallsOf } from '../traces/describe-span';
 import type { Attributes, Span } from '../traces/span';
 import { isRootCause, ownTime, type SpanNode } from '../traces/span-tree';
-import { element, inline } from './element';
+import { element, inline, swatch } from './element';
 import type { Trace } from './traces';
 
 function table(entries: Attributes): HTMLElement {
@@ -21,13 +22,22 @@ function failureSection({ failure }: Span): HTMLElement | undefined {
   return section('Error', element('p', { className: 'failure' }, failure.text), stack);
 }
 
-/** All that is known of one span. */
+/** The attributes that a rule records come first. The heading shows most of the others already. */
+function codeLast(attributes: Attributes): Attributes {
+  const isBuiltIn = (key: string): number => Number(/^(code|nocode)\./.test(key));
+  return Object.fromEntries(Object.entries(attributes).sort(([a], [b]) => isBuiltIn(a) - isBuiltIn(b)));
+}
+
+/** The details of one span: its times, attributes, error and events. */
 export function drawDetails(node: SpanNode, trace: Trace): HTMLElement[] {
   const { span } = node;
+  const shortCalls = shortCallsOf(span);
   const facts = [
     formatDuration(span.duration),
     `${formatDuration(ownTime(node))} own`,
     `starts at ${formatDuration(span.start - trace.start)}`,
+    shortCalls > 0 && `${pluralize(shortCalls, 'short call')} without a span`,
+    codeLocationOf(span),
     span.kind,
     span.service,
   ];
@@ -39,14 +49,14 @@ export function drawDetails(node: SpanNode, trace: Trace): HTMLElement[] {
     element(
       'header',
       {},
-      element('h2', {}, span.name),
+      element('h2', {}, swatch(categoryOf(span)), span.name),
       isRootCause(node) && inline('badge solid', 'root cause'),
       inline('faint', facts.filter(Boolean).join(' · ')),
     ),
     element(
       'div',
       { className: 'columns' },
-      element('div', {}, section('Attributes', table(span.attributes)), section('Ids', table(ids))),
+      element('div', {}, section('Attributes', table(codeLast(span.attributes))), section('Ids', table(ids))),
       element('div', {}, failureSection(span), ...events),
     ),
   ];

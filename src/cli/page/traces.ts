@@ -1,13 +1,13 @@
 import { groupBy } from '../collections';
-import { formatDuration, pluralize } from '../format';
+import { categoryOf, titleOf } from '../traces/describe-span';
 import { type Span, timeRangeOf } from '../traces/span';
 import { buildSpanTrees, type SpanNode, withDescendants } from '../traces/span-tree';
-import { element, inline } from './element';
-import { createVirtualList, type VirtualList } from './virtual-list';
 
 export interface Trace {
   readonly id: string;
   readonly name: string;
+  /** The first span without a parent. */
+  readonly root: Span;
   readonly roots: readonly SpanNode[];
   /** Every node, in breadth-first order. */
   readonly nodes: readonly SpanNode[];
@@ -16,38 +16,28 @@ export interface Trace {
   readonly failed: boolean;
 }
 
-/** An HTTP span without a route is named only by its method, so add the path to tell requests apart. */
-function traceName({ name, attributes }: Span): string {
-  const path = attributes['url.path'];
-  return path && name === attributes['http.request.method'] ? `${name} ${path}` : name;
-}
-
-/** In the order in which they started. */
 export function groupIntoTraces(spans: readonly Span[]): Trace[] {
-  return [...groupBy(spans, ({ traceId }) => traceId)]
-    .map(([id, members]) => {
-      const roots = buildSpanTrees(members);
-      const name = traceName((roots[0] as SpanNode).span);
-      const failed = roots.some((root) => root.containsFailure);
-      return { id, name, roots, nodes: withDescendants(roots), failed, ...timeRangeOf(members) };
-    })
-    .sort((a, b) => a.start - b.start);
+  return [...groupBy(spans, ({ traceId }) => traceId)].map(([id, members]) => {
+    const roots = buildSpanTrees(members);
+    const root = (roots[0] as SpanNode).span;
+    const failed = roots.some((node) => node.containsFailure);
+    return { id, name: titleOf(root), root, roots, nodes: withDescendants(roots), failed, ...timeRangeOf(members) };
+  });
 }
 
-function formatClockTime(ms: number): string {
-  const date = new Date(ms);
-  return `${date.toTimeString().slice(0, 8)}.${String(date.getMilliseconds()).padStart(3, '0')}`;
-}
+/** In order of rank. A request comes before the app's start-up, which is often the longest trace. */
+const PREFERENCES: ReadonlyArray<(trace: Trace) => boolean> = [
+  ({ failed }) => failed,
+  ({ nodes }) => nodes.length > 1,
+  ({ root }) => categoryOf(root) === 'incoming',
+  ({ root }) => !root.attributes['nocode.unfinished'],
+];
 
-export function createTraceList(startedAt: number, onSelect: (trace: Trace | undefined) => void): VirtualList<Trace> {
-  const draw = ({ name, duration, start, nodes, failed }: Trace): HTMLElement =>
-    element(
-      'div',
-      { className: 'trace', role: 'option', title: name },
-      inline('name', name),
-      inline('number', formatDuration(duration)),
-      inline('faint', `${formatClockTime(startedAt + start)} · ${pluralize(nodes.length, 'span')}`),
-      failed && inline('badge', 'error'),
-    );
-  return createVirtualList({ id: 'traces', role: 'listbox', label: 'Traces', rowHeight: 52, draw, onSelect });
+/** The trace to show first: the slowest of those that meet the most important preferences. */
+export function mostTellingTrace(traces: readonly Trace[]): Trace | undefined {
+  const best = PREFERENCES.reduce(
+    (left, isPreferred) => (left.some(isPreferred) ? left.filter(isPreferred) : left),
+    traces,
+  );
+  return best.reduce((slowest, trace) => (slowest && slowest.duration >= trace.duration ? slowest : trace), best[0]);
 }

@@ -5,7 +5,7 @@ const OVERSCAN_ROWS = 8;
 
 export interface VirtualListOptions<Item> {
   readonly id: string;
-  readonly role: 'listbox' | 'tree';
+  readonly role: 'listbox' | 'tree' | 'rowgroup';
   readonly label: string;
   readonly rowHeight: number;
   draw(item: Item): HTMLElement;
@@ -18,6 +18,7 @@ export interface VirtualList<Item> {
   show(items: readonly Item[], toSelect: Item | undefined): void;
   select(item: Item | undefined): void;
   selected(): Item | undefined;
+  redraw(): void;
 }
 
 export function createVirtualList<Item>({
@@ -49,7 +50,10 @@ export function createVirtualList<Item>({
   function selectAt(index: number): void {
     selected = Math.max(0, Math.min(index, items.length - 1));
     const top = selected * rowHeight;
-    view.scrollTop = Math.min(top, Math.max(view.scrollTop, top + rowHeight - view.clientHeight));
+    const distance = Math.max(view.scrollTop - top, top + rowHeight - view.scrollTop - view.clientHeight);
+    // A step scrolls as little as it can, and a jump shows the rows around its target.
+    if (distance > rowHeight) view.scrollTop = top - view.clientHeight / 2;
+    else view.scrollTop = Math.min(top, Math.max(view.scrollTop, top + rowHeight - view.clientHeight));
     view.setAttribute('aria-activedescendant', items.length > 0 ? `${id}-${selected}` : '');
     redraw();
     onSelect(items[selected]);
@@ -75,6 +79,7 @@ export function createVirtualList<Item>({
       select(toSelect);
     },
     select,
+    redraw,
     selected: () => items[selected],
   };
 }

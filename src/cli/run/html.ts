@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { RUN_START_MS } from '../otlp/read-spans';
-import style from '../page/waterfall.css';
+import style from '../page/page.css';
+import { type PageData, packPageData } from '../traces/page-data';
 import type { TraceSample } from '../traces/sample';
-import type { PageData } from '../traces/span';
 
-const PATH_KEYS = new Set(['code.file.path', 'stack', 'error.stack', 'exception.stacktrace']);
+const PATH_KEYS = new Set(['code.file.path', 'codeLocation', 'stack', 'error.stack', 'exception.stacktrace']);
 
 const cspHash = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
@@ -24,7 +24,7 @@ function serializePageData(data: PageData): string {
 
 /** A self-contained page. Its Content Security Policy allows only its own script and style, and no requests. */
 export function renderHtml(sample: TraceSample): string {
-  const script = fs.readFileSync(path.join(__dirname, 'waterfall.js'), 'utf8');
+  const script = fs.readFileSync(path.join(__dirname, 'page.js'), 'utf8');
   // Browsers normalize CRLF to LF before hashing, and a Git checkout may have CRLF.
   const css = style.replaceAll('\r\n', '\n');
   const policy = `default-src 'none'; script-src ${cspHash(script)}; style-src ${cspHash(css)}; base-uri 'none'; form-action 'none'`;
@@ -39,7 +39,7 @@ export function renderHtml(sample: TraceSample): string {
 </head>
 <body>
 <noscript>This page needs JavaScript to draw its traces.</noscript>
-<script type="application/json" id="data">${serializePageData({ startedAt: RUN_START_MS, ...sample.contents() })}</script>
+<script type="application/json" id="data">${serializePageData(packPageData(sample.contents(), RUN_START_MS))}</script>
 <script>${script}</script>
 </body>
 </html>

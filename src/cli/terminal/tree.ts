@@ -3,6 +3,7 @@ import { formatCount, formatDuration, pluralize } from '../format';
 import { RUN_START_MS } from '../otlp/read-spans';
 import { type Colours, ellipsize } from '../output';
 import type { TraceChunk } from '../traces/assembler';
+import { codeLocationOf, shortCallsOf } from '../traces/describe-span';
 import { type Span, timeRangeOf } from '../traces/span';
 import { isRootCause, type SpanNode } from '../traces/span-tree';
 import { groupSiblings, type SpanGroup } from './group-siblings';
@@ -32,11 +33,14 @@ const MAX_ATTRIBUTES = 12;
 const HIDDEN_ATTRIBUTES = new Set([
   // The tree shows these in another form.
   ...['code.function.name', 'code.file.path', 'code.line.number', 'nocode.error.root_cause', 'nocode.unfinished'],
-  ...['error.type', 'error.message', 'error.object', 'error.stack', 'http.request.method'],
+  ...['error.type', 'error.message', 'error.object', 'error.stack', 'http.request.method', 'nocode.short_calls'],
   // These are nearly the same on every HTTP span, and would bury its path and status.
   ...['url.scheme', 'server.address', 'server.port', 'client.address', 'user_agent.original'],
   ...['network.peer.address', 'network.peer.port', 'network.protocol.version', 'http.request.method_original'],
 ]);
+
+/** A framework's layers have these in their span names. */
+const LAYER_ATTRIBUTE = /^(express|koa|hapi|fastify)\.(name|type)$/;
 
 const spansOf = (nodes: readonly SpanNode[]): Span[] => nodes.map(({ span }) => span);
 
@@ -69,12 +73,14 @@ function groupNotes({ members, recursive }: SpanGroup): string[] {
   const spans = spansOf(members);
   const longest = spans.reduce((max, { duration }) => Math.max(max, duration), 0);
   const calls = members.length + recursive.length;
+  const shortCalls = spans.reduce((sum, span) => sum + shortCallsOf(span), 0);
   const notes = [
     calls > 1 && `×${formatCount(calls)}`,
     recursive.length > 0 && 'recursive',
     members.length > 1 && `longest ${formatDuration(longest)}`,
     spans.some(({ attributes }) => attributes['nocode.unfinished']) && '(unfinished)',
     ...(members.length === 1 ? formatAttributes(members[0].span) : []),
+    shortCalls > 0 && `+${pluralize(shortCalls, 'short call')}`,
   ];
   return notes.filter((note) => note !== false);
 }
@@ -155,8 +161,10 @@ function formatValue(value: unknown): string {
 }
 
 /** `key=value` for each attribute that is worth reading. */
-function formatAttributes({ attributes }: Span): string[] {
-  const entries = Object.entries(attributes).filter(([key]) => !HIDDEN_ATTRIBUTES.has(key));
+function formatAttributes({ name, attributes }: Span): string[] {
+  const isHidden = (key: string, value: unknown): boolean =>
+    HIDDEN_ATTRIBUTES.has(key) || LAYER_ATTRIBUTE.test(key) || (key === 'http.route' && name.endsWith(` ${value}`));
+  const entries = Object.entries(attributes).filter(([key, value]) => !isHidden(key, value));
   const shown = entries
     .slice(0, MAX_ATTRIBUTES)
     .map(([key, value]) => `${ellipsize(key, 60)}=${ellipsize(formatValue(value), 60)}`);
@@ -165,8 +173,7 @@ function formatAttributes({ attributes }: Span): string[] {
 }
 
 /** Where the span's function is: `src/cart.js:12`. */
-function formatCodeLocation({ attributes }: Span): string | undefined {
-  const { 'code.file.path': file, 'code.line.number': line } = attributes;
-  if (typeof file !== 'string') return undefined;
-  return ellipsize(path.relative('', file) + (line ? `:${line}` : ''), 200);
+function formatCodeLocation(span: Span): string | undefined {
+  const location = codeLocationOf(span);
+  return location && ellipsize(path.relative('', location), 200);
 }

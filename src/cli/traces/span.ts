@@ -32,15 +32,6 @@ export interface SpanEvent {
   readonly attributes: Attributes;
 }
 
-/** What `run --html` puts into the page. */
-export interface PageData {
-  /** The origin of the spans' times, in milliseconds since the epoch. */
-  readonly startedAt: number;
-  readonly spans: readonly Span[];
-  /** How many spans of the run were dropped to keep the page small. */
-  readonly leftOut: number;
-}
-
 export const endTime = ({ start, duration }: Span): number => start + duration;
 
 export const totalBytes = (spans: readonly Span[]): number => spans.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0);

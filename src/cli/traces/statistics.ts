@@ -1,5 +1,7 @@
 import { createRecentMap, groupBy } from '../collections';
 import type { TraceChunk } from './assembler';
+import { type Category, categoryOf, codeLocationOf, groupNameOf, shortCallsOf } from './describe-span';
+import type { Span } from './span';
 import { busyTime, ownTime, type SpanNode } from './span-tree';
 
 const MAX_NAMES = 5000;
@@ -10,6 +12,9 @@ const LOG_BUCKET_RATIO = Math.log(1.01);
 
 export interface NameStatistics {
   readonly name: string;
+  readonly category: Category;
+  /** Missing if the spans with this name come from several places. */
+  readonly codeLocation: string | undefined;
   readonly calls: number;
   readonly errors: number;
   readonly total: number;
@@ -20,12 +25,14 @@ export interface NameStatistics {
 }
 
 export interface Statistics {
-  add(chunk: TraceChunk): void;
+  add(chunk: Pick<TraceChunk, 'roots' | 'nodes'>): void;
   /** By total time, longest first. */
   byName(): NameStatistics[];
 }
 
 interface Totals {
+  readonly category: Category;
+  codeLocation: string | undefined;
   calls: number;
   errors: number;
   total: number;
@@ -34,12 +41,14 @@ interface Totals {
   readonly buckets: Map<number, { calls: number; longest: number }>;
 }
 
-function record(totals: Totals, { span: { duration, failure, attributes } }: SpanNode, own: number): void {
+function record(totals: Totals, span: Span, own: number): void {
+  const { duration, failure } = span;
+  if (totals.codeLocation && totals.codeLocation !== codeLocationOf(span)) totals.codeLocation = undefined;
   totals.calls++;
   if (failure) totals.errors++;
   totals.total += duration;
   totals.own += own;
-  totals.shortCalls += Number(attributes['nocode.short_calls']) || 0;
+  totals.shortCalls += shortCallsOf(span);
   const index = Math.floor(Math.log(duration) / LOG_BUCKET_RATIO);
   const { calls, longest } = totals.buckets.get(index) ?? { calls: 0, longest: 0 };
   totals.buckets.set(index, { calls: calls + 1, longest: Math.max(longest, duration) });
@@ -56,9 +65,12 @@ export function createStatistics(): Statistics {
   /** For each parent that has not arrived, the time in its released children, to subtract from its own time. */
   const earlyChildTime = createRecentMap<number>(MAX_PENDING_PARENTS);
 
-  function totalsFor(spanName: string): Totals {
+  function totalsFor(span: Span): Totals {
+    const spanName = groupNameOf(span);
     const name = totalsByName.size < MAX_NAMES || totalsByName.has(spanName) ? spanName : OTHER_NAMES;
     const totals = totalsByName.get(name) ?? {
+      category: categoryOf(span),
+      codeLocation: codeLocationOf(span),
       calls: 0,
       errors: 0,
       total: 0,
@@ -79,16 +91,16 @@ export function createStatistics(): Statistics {
   return {
     add({ roots, nodes }) {
       for (const node of nodes) {
-        const { traceId, id, name } = node.span;
-        record(totalsFor(name), node, Math.max(0, ownTime(node) - (earlyChildTime.get(traceId + id) ?? 0)));
+        const { span } = node;
+        record(totalsFor(span), span, Math.max(0, ownTime(node) - (earlyChildTime.get(span.traceId + span.id) ?? 0)));
       }
       rememberOrphans(roots);
     },
     byName: () =>
       [...totalsByName]
         .map(([name, totals]) => {
-          const { calls, errors, total, own, shortCalls } = totals;
-          return { name, calls, errors, total, own, shortCalls, p95: p95Of(totals) };
+          const { category, codeLocation, calls, errors, total, own, shortCalls } = totals;
+          return { name, category, codeLocation, calls, errors, total, own, shortCalls, p95: p95Of(totals) };
         })
         .sort((a, b) => b.total - a.total),
   };
