@@ -16,7 +16,7 @@ export function notRewritten(file: string, { kind, reason }: Failure): string {
   return kind === 'too large'
     ? `${shownPath(file)} is too large to trace, and runs as it is: ${reason}. ${MORE_MEMORY}`
     : `${shownPath(file)} runs as it is, because it could not be rewritten: ${reason}. ` +
-        'Only what it exports as CommonJS can be traced. Leave it out of the config, or report this.';
+        'Only what it exports as CommonJS can be traced. Leave it out of the config.';
 }
 
 /** A fault of the map reads the same for all sources, so that it costs one warning. */

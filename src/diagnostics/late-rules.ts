@@ -1,4 +1,5 @@
 // What becomes of rules that come into force when their code is loaded already, or is not there.
+import { isTypeScript, readText } from '../base/files';
 import { warn } from '../base/warn';
 import type { Session } from '../trace/session';
 import type { Rule } from '../config/types';
@@ -7,7 +8,6 @@ import { openFiles } from '../bind/open-file';
 import { loaders } from '../platform/loaders';
 import { mayRunBuildOutput } from '../match/build-output';
 import { namedSourcesOf } from '../match/bundled-sources';
-import { TYPESCRIPT_FILE, readText } from '../match/disk';
 import {
   type ActiveDefinition,
   type ActiveSelection,
@@ -119,7 +119,7 @@ export function reviewNewRules(sessions: readonly Session[], tracing: LateTracin
   const rules = new Set(definitions.flatMap((definition) => definition.rules.map((rule) => keyOf(definition, rule))));
   for (const [definition, matcher] of paths) {
     const { target } = definition;
-    if (target.kind !== 'path' || matcher.isGlob || TYPESCRIPT_FILE.test(target.path)) continue;
+    if (target.kind !== 'path' || matcher.isGlob || isTypeScript(target.path)) continue;
     // If the file may be inside a bundle, the warning waits for the report on unmatched definitions.
     if (isEmpty(matcher.files()) && !mayRunBuildOutput(target.bases)) warn(missingPath(target, whereIs(definition)));
   }

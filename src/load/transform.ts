@@ -1,5 +1,6 @@
 // Decides whether a file that Node is loading needs the rewrite. An installed file that no rule names costs one lookup.
 import path from 'node:path';
+import { readText } from '../base/files';
 import { looksLikeModule } from '../analyze/module-syntax';
 import { memoize } from '../base/memoize';
 import { RUNTIME } from '../rewrite/manifest';
@@ -7,7 +8,7 @@ import type { FileRules } from '../rewrite/analyze-file';
 import type { SourceRules } from '../rewrite/bundle/bundle';
 import type { Loading, RewriteRequest, Transformed } from '../rewrite/rewrite-file';
 import { basesOf, bundledSources, isNamedByPath, mayBeBundle, resolverIn } from '../match/bundled-sources';
-import { inNodeModules, readText } from '../match/disk';
+import { inNodeModules } from '../match/disk';
 import type { Matching } from '../match/matching';
 import type { resolveImport } from '../match/resolve-import';
 import { type MapSummary, readSourceMap } from '../match/source-maps';

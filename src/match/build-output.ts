@@ -1,8 +1,8 @@
 // Tells what a build has put out from what a person wrote.
 import path from 'node:path';
 import { appLocation } from '../base/process-wide';
-import { unlessFails } from '../base/files';
-import { exists, foldersUpFrom, inNodeModules, realPath, sourceFilesIn } from './disk';
+import { foldersUpFrom, realPath, unlessFails } from '../base/files';
+import { exists, inNodeModules, sourceFilesIn } from './disk';
 import { mapSummaryOf } from './source-maps';
 
 const BUILD_FOLDERS = ['dist', 'build', 'out', '.next', '.output', '.nuxt', '.svelte-kit', '.webpack', '.esbuild'];

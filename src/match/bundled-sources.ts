@@ -1,7 +1,7 @@
 // Which files the sources of a bundle stand for.
 import path from 'node:path';
-import { installedPackageOf, unlessFails } from '../base/files';
-import { foldersUpFrom, inNodeModules, isFile, realPath } from './disk';
+import { foldersUpFrom, installedPackageOf, isFile, realPath, unlessFails } from '../base/files';
+import { inNodeModules } from './disk';
 import { packageOf } from './packages';
 import { resolveImport } from './resolve-import';
 import { type MapSummary, mapSummaryOf, pathOfSource } from './source-maps';

@@ -1,7 +1,7 @@
+import { readText } from '../base/files';
 import { looksLikeModule } from '../analyze/module-syntax';
 import { entryScript, mayRunBuildOutput } from './build-output';
 import { basesOf } from './bundled-sources';
-import { readText } from './disk';
 import { packageJsonIn, scopeOf } from './packages';
 import type { PathMatcher } from './path-matcher';
 import type { Targets } from './targets';

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { filesNamed, isFile } from './disk';
+import { isFile } from '../base/files';
+import { filesNamed } from './disk';
 import { entryFiles, locatePackage, mappedTargets, packageJsonIn, scopeOf, splitSpecifier } from './packages';
 
 /** The files that `specifier` may stand for in `importer`. Node's own resolver cannot be asked from every thread. */

@@ -1,13 +1,12 @@
 // What the source map of a file says about the file: that it is compiled TypeScript, or a bundle of several sources.
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { unlessFails } from '../base/files';
+import { isFile, isTypeScript, readText, realPath, unlessFails } from '../base/files';
 import { reasonOf } from '../base/warn';
 import { parseRange } from '../source-map/json-reader';
 import { eachSegmentIn } from '../source-map/mappings';
 import { offsetsIn } from '../source-map/offsets';
 import { type SourceMap, openSourceMap } from '../source-map/source-map';
-import { TYPESCRIPT_FILE, isFile, readText, realPath } from './disk';
 
 /** What is kept of a file's source map. */
 export interface MapSummary {
@@ -56,7 +55,7 @@ function summarize(map: SourceMap, file: string, text: string): MapSummary {
   const only = found && realPath(found);
   const hasSource = (source: string): boolean => first?.content !== undefined || isFile(source);
   const isCompiled =
-    only !== undefined && (only === file || (TYPESCRIPT_FILE.test(only) && !(hasSource(only) && isMangled(map, text))));
+    only !== undefined && (only === file || (isTypeScript(only) && !(hasSource(only) && isMangled(map, text))));
   return isCompiled
     ? { mapFile: map.file, sources: [], compiledFrom: only }
     : { mapFile: map.file, sources: map.sources.map(({ name }) => name) };
@@ -90,5 +89,5 @@ export const noteBundle = (file: string): void => void knownBundles.add(file);
 /** The TypeScript file that `file` was compiled from. That need not exist. */
 export function typeScriptSourceOf(file: string): string | undefined {
   const source = knownBundles.has(file) ? undefined : mapSummaryOf(file).compiledFrom;
-  return source !== undefined && TYPESCRIPT_FILE.test(source) ? source : undefined;
+  return source !== undefined && isTypeScript(source) ? source : undefined;
 }

@@ -1,6 +1,7 @@
 // What is recorded of one call: its span and its metrics, from start to end. Nothing here throws.
 import { type Attributes, type Context, type Span, isSpanContextValid, trace } from '@opentelemetry/api';
 import { monotonicTime } from '../base/clock';
+import { shortCallTotal } from '../base/run-log';
 import { ownWork } from '../base/own-work';
 import type { Attribute } from '../config/types';
 import type { CallScope } from '../values/readers';
@@ -134,6 +135,8 @@ export class Call implements CallScope {
     } else {
       const link = isValidParent(linked) ? linked?.spanContext() : undefined;
       this.span = telemetry.startSpan(plan.origin, name, attributes, parent, undefined, link);
+      // A function is judged by its own time, and not by that of its span.
+      if (plan.backOff !== undefined) this.startedAt = monotonicTime();
     }
     this.context = telemetry.contextWith(parent, this.span, this);
   }
@@ -200,11 +203,12 @@ export class Call implements CallScope {
     if (isRoot) this.rootEndedAt = now;
     // Skipping the ended ones also keeps a loop of timers from holding a chain of calls.
     while (this.outer?.ended) this.outer = this.outer.outer;
-    plan.backOff?.record(now, now - this.startedAt);
+    plan.backOff?.record(now, now - this.startedAt, shortCalls);
     if (span === undefined || this.context === undefined) return;
 
     const deferred = span instanceof DeferredSpan ? span : undefined;
     if (deferred !== undefined && deferred.real === undefined && !deferred.isSlow(now)) {
+      shortCallTotal.count++;
       if (this.outer !== undefined) this.outer.shortCalls += shortCalls + 1;
     } else if (shortCalls > 0) {
       span.setAttribute(SHORT_CALLS, shortCalls);

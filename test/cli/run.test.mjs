@@ -6,7 +6,7 @@ import { makeApp, PROJECT, rulesFor, startNode } from '../support/app.mjs';
 import { readSpans } from '../support/otlp.mjs';
 import { startReceiver } from '../support/receiver.mjs';
 import { BUNDLE } from '../config/load.mjs';
-import { cli, printed, runWithSpans, span, startCli } from './cli.mjs';
+import { CLI, cli, printed, runWithSpans, span, startCli } from './cli.mjs';
 
 const files = {
   'package.json': { name: 'till', scripts: { start: 'node app.js' } },
@@ -151,20 +151,17 @@ test.concurrent('a file that cannot be written at the end fails a run that went 
   expect({ exit, warnings }).toEqual({ exit: 1, warnings: [expect.stringContaining('cannot write out/page.html')] });
 });
 
-test.concurrent(
-  'the demo shows the shop, with five function spans for a quote and one request that fails',
-  async () => {
-    const { stdout, stderr, exit, warnings } = await startNode(['fixtures/shop/demo.js'], { dir: PROJECT }).done;
-    expect({ exit, warnings }, stderr).toEqual({ exit: 0, warnings: [] });
-    expect(stdout.match(/→ \d+/g)).toEqual(['→ 200', '→ 201', '→ 402']);
-    const quote = stderr.split('\n\n').find((tree) => tree.includes('/quote/'));
-    expect(quote.match(/(?<=─ )\w+/g)).toEqual(['quote', 'findProduct', 'netPrice', 'discount', 'tax']);
-    expect(stderr).toMatch(
-      /Checkout\.placeOrder ✗ .*user\.id=u-42[^]*Checkout\.#total[^]*CardDeclinedError: .*root cause/,
-    );
-    expect(stderr).not.toContain('matched nothing');
-  },
-);
+test.concurrent("the demo shows routes, an inline handler's error, and a slow call that no rule names", async () => {
+  const { stdout, stderr, exit, warnings } = await startNode(['fixtures/shop/demo.js'], { dir: PROJECT }).done;
+  expect({ exit, warnings }, stderr).toEqual({ exit: 0, warnings: [] });
+  expect(stdout.match(/(?<=→ )\d+/g).join()).toBe('200,200,200,500,201,402');
+  const treeOf = (text) => stderr.split('\n\n').find((tree) => tree.includes(text));
+  expect(treeOf('/shipping/NZ')).toMatch(/█ GET \/shipping\/:country[^]*─ rateFor[^]*─ askCarrier/);
+  expect(treeOf('/coupons/')).toMatch(/app\.get\(\/coupons\/:code\) ✗.*\n.*TypeError: .*root cause/);
+  expect(treeOf('u-42')).toMatch(/Checkout\.placeOrder ✗[^]*CardDeclinedError: .*root cause/);
+  expect(stderr).toMatch(/Summary.* short calls without a span/);
+  expect(stderr).not.toContain('matched nothing');
+});
 
 test.concurrent.for(['soon', '5s', '-1'])('--min-duration=%s is refused before the command runs', async (value) => {
   const result = await cli(['run', `--min-duration=${value}`, '--', 'node', '-p', '1'], { dir: makeApp({}, []) });
@@ -187,4 +184,50 @@ test.concurrent('the summary adds up the short calls', async () => {
     span(`s${id}`, { id: id + 1, attributes: { 'nocode.short_calls': count } }),
   );
   expect((await runWithSpans(spans)).stderr).toContain('2 spans, 0 errors, and 1,234 short calls without a span');
+});
+
+test.concurrent('the summary counts short calls that have no span above them, and names what rested', async () => {
+  const app = `function quick() {} function hot() {} async function slow() { await new Promise((done) => setTimeout(done, 600)); }
+    for (let i = 0; i < 7; i++) quick();
+    if (process.argv[2]) { slow(); for (let i = 0; i < 100000; i++) hot(); }`;
+  const dir = makeApp({ 'app.js': app }, rulesFor('app.js', '**'));
+  const command = ['run', '--min-duration', '500', '--', 'node', 'app.js'];
+  expect((await cli(command, { dir })).stderr).toContain('No spans arrived: 7 short calls took less than 500 ms');
+  expect((await cli([...command, 'all'], { dir })).stderr).toMatch(
+    /Summary {2}1 span, 0 errors, and [\d,]{5,} short calls[^]*Functions that rested\n {2}hot in app\.js:1\n\w/,
+  );
+});
+
+test.concurrent('under vitest, run names the flag that lets rules work, and with it they do', async () => {
+  const dir = makeApp(
+    {
+      'package.json': { type: 'module' },
+      'cart.js': 'export function total() {}',
+      'cart.test.js': `import { test } from 'vitest'; import { total } from './cart.js'; test('total', () => total());`,
+    },
+    rulesFor('cart.js', 'total'),
+  );
+  const command = ['run', '--', 'node', path.join(PROJECT, 'node_modules/.bin/vitest'), 'run'];
+  const { stderr } = await cli(command, { dir });
+  expect(stderr).not.toContain('no traced function was called');
+  const [flag] = /--experimental\S+\w/.exec(stderr.slice(stderr.indexOf('vitest loads the code under test itself')));
+  expect((await cli([...command, flag], { dir })).stderr).toContain('Summary  1 span');
+});
+
+test.concurrent('under Jest, started by npm, run says why no rule matched', async () => {
+  const jest = {
+    'package.json': { scripts: { test: 'node tools/jest/bin/jest.js' } },
+    'tools/jest/bin/jest.js': `process.env.JEST_WORKER_ID = '1';`,
+  };
+  const { stderr } = await cli(['run', '--', 'npm', 'test'], { dir: makeApp({ ...files, ...jest }, config) });
+  expect(stderr).toMatch(/No spans arrived\.\n[^]*Jest loads the code under test itself/);
+});
+
+test('a burst of more spans than the export queue holds is counted in full, in a small heap', async () => {
+  const attributes = [{ key: 'text', argIndex: 0 }];
+  const app = `function work() {} function main() { for (let i = 0; i < 30000; i++) work(i + 'x'.repeat(10000)); } main();`;
+  const dir = makeApp({ 'app.js': app }, rulesFor('app.js', 'main', { methodName: 'work', attributes }));
+  const { stderr, warnings } = await startNode(['--max-old-space-size=200', CLI, ...RUN_APP], { dir }).done;
+  expect(warnings).toEqual([]);
+  expect(stderr).toMatch(/Summary {2}30,001 spans/);
 });
