@@ -9,7 +9,11 @@ import { type OpenFile, knownNames } from './open-file';
 
 export interface ProbedFunction extends BoundFunction {
   readonly point: ProbePoint;
+  /** Lets `attach` put something else into the probe's variable than the process's own rules want there. */
+  readonly setFilter: (filter: ProbeFilter | undefined) => void;
 }
+
+type ProbeFilter = (own: TracedFunction | null) => TracedFunction;
 
 /** Sets the variable of the probe at `index`. */
 export type SetProbe = (index: number, probe: TracedFunction | null) => void;
@@ -34,9 +38,13 @@ export function bindProbes(
 ): readonly ProbedFunction[] {
   const functions = probes.map((point, index) => {
     const location = { ...opened.location, line: point.line };
-    const probed = {
-      ...bindFunction({ kind: point.kind, location, setProbe: (probe) => setProbe(index, probe) }),
+    let own: TracedFunction | null = null;
+    let filter: ProbeFilter | undefined;
+    const update = (): void => setProbe(index, filter ? filter(own) : own);
+    const probed: ProbedFunction = {
+      ...bindFunction({ kind: point.kind, location, setProbe: (probe) => ((own = probe), update()) }),
       point,
+      setFilter: (next) => ((filter = next), update()),
     };
     const names = knownNames(opened, point.names);
     const matches = matchesOf(names);
@@ -48,6 +56,8 @@ export function bindProbes(
   if (id !== undefined && functions.length > 0) remember(id, functions);
   return functions;
 }
+
+export const probedFunctions = (): ProbedFunction[] => [...loads.values()].flat().flatMap((load) => load.deref() ?? []);
 
 /** Switches each probe on or off, as the rules in force want it. */
 export function refreshProbes(): void {

@@ -6,5 +6,10 @@ export function parseMilliseconds(text: string): number | undefined {
   return /^(\d{1,15}(\.\d*)?|\.\d+)(e-\d+)?(ms)?$/.test(text) ? parseFloat(text) : undefined;
 }
 
-/** Replaces `minDurationMs` in every rule. Read at load, so that it survives a reload of the config. */
-export const minDurationOverride = parseMilliseconds(process.env[MIN_DURATION_VARIABLE] ?? '');
+/** What `run` and `attach` lay over every rule. The variable is read at load, so that it survives a reload of the config. */
+export const commandLineSettings = {
+  /** Replaces `minDurationMs`. */
+  minDurationMs: parseMilliseconds(process.env[MIN_DURATION_VARIABLE] ?? ''),
+  /** Makes `backOff` the default. */
+  backsOff: false,
+};

@@ -10,7 +10,12 @@ function workingDirectory(): string {
 }
 
 /** The working directory at start, so that a later `process.chdir()` does not change what the config's paths mean. */
-export const startDirectory = workingDirectory();
+export let startDirectory = workingDirectory();
+
+/** For `attach`, whose paths are those of another process. Call it before any config is read. */
+export function setStartDirectory(folder: string): void {
+  startDirectory = folder;
+}
 
 /** A file as messages name it: from the working directory, if it is inside it. */
 export function shownPath(file: string): string {

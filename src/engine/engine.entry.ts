@@ -1,5 +1,6 @@
 import { guarded } from '../base/own-work';
 import { warn } from '../base/warn';
+import { attachHooks } from '../bind/attach-hooks';
 import type { Session } from '../trace/session';
 import { configFromData, loadConfig } from '../config/load/load-config';
 import type { Config } from '../config/types';
@@ -28,6 +29,8 @@ export interface Engine {
   reportError(error: unknown, context: unknown): void;
   /** The first release lacks it. */
   flush?(): Promise<void>;
+  /** For the `attach` command of the same version. */
+  readonly attachHooks?: typeof attachHooks;
 }
 
 let isPreloaded = false;
@@ -75,6 +78,7 @@ function sessionFor(source: ConfigSource, providers: Providers): Session | undef
 
 const engine: Engine = {
   globals: { __proto__: globalThis, ...globals },
+  attachHooks,
 
   preload: (file, distribution) => guarded(() => preload(file, distribution === 'splunk'), setupFailure),
 

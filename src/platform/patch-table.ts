@@ -17,6 +17,8 @@ export interface PatchEntry {
 
 export const API_KEY = Symbol.for('opentelemetry.js.api.1');
 
+export const ATTACH_KEY = Symbol.for('otel-nocode.attach');
+
 const extensions = (): object => Reflect.get(Module, '_extensions');
 
 const WITH_LOADER_THREAD = 'before 22.22.3, 24.11.1 and 25.1';
@@ -28,6 +30,11 @@ const TABLE = {
     target: () => [process, ENGINE_KEY],
     why: 'lets copies of this package share one engine',
     when: 'at start',
+  },
+  'process[otel-nocode.attach]': {
+    target: () => [process, ATTACH_KEY],
+    why: 'keeps a second attach out, and hands values to the inspector',
+    when: 'during attach',
   },
   'globalThis[opentelemetry.js.api.1]': {
     target: () => [globalThis, API_KEY],

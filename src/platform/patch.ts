@@ -9,6 +9,8 @@ export type Undo = () => void;
 type Change = PropertyDescriptor | (() => void);
 
 const originals = new WeakMap<object, object>();
+/** The patches that are in place. There is no map once they have been undone for good. */
+let applied: Map<PatchName, { readonly change: PropertyDescriptor; readonly undo: Undo }> | undefined = new Map();
 
 /** What `value` is a wrapper of, or else `value`. */
 export function originalOf<T>(value: T): T {
@@ -52,11 +54,27 @@ export function reportUnpatched(name: PatchName, reason: 'missing' | 'read-only'
  */
 export function patch(name: PatchName, change: Change): Undo | undefined {
   if (typeof change === 'function') return void change();
+  if (!applied) return undefined;
   const [holder, key] = targetOf(name);
   const before = Reflect.getOwnPropertyDescriptor(holder, key);
   // Defined and not assigned: a setter of the app's would keep our value for good.
   if (!Reflect.defineProperty(holder, key, change)) return void reportUnpatched(name, 'read-only');
-  return () => void (before ? Reflect.defineProperty(holder, key, before) : Reflect.deleteProperty(holder, key));
+  const undo = (): void => {
+    if (applied?.get(name)?.undo === undo) applied.delete(name);
+    if (before) Reflect.defineProperty(holder, key, before);
+    else Reflect.deleteProperty(holder, key);
+  };
+  if (!applied.has(name)) applied.set(name, { change, undo });
+  return undo;
+}
+
+/** Undoes the patches of this copy of the package, except where the app has since patched on top. It makes no more. */
+export function undoPatches(): void {
+  for (const [name, { change, undo }] of applied ?? []) {
+    const current = Reflect.getOwnPropertyDescriptor(...targetOf(name));
+    if (current?.value === change.value && current?.get === change.get) undo();
+  }
+  applied = undefined;
 }
 
 /** Sets the property to `value`. It stays as enumerable as it was. */

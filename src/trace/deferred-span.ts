@@ -45,7 +45,7 @@ export class DeferredSpan implements Span {
 
   /** `base` is the parent's context. Times are readings of `monotonicTime`. */
   constructor(
-    private readonly plan: Plan,
+    readonly plan: Plan,
     private readonly name: string,
     private readonly initialAttributes: Attributes | undefined,
     private base: Context,
@@ -199,11 +199,17 @@ export function noteWaiting(span: DeferredSpan): void {
 export function keepSlowCallsAtExit(telemetry: Telemetry): void {
   if (watchedAtExit.has(telemetry)) return;
   watchedAtExit.add(telemetry);
-  beforeExitFlush(() => {
-    const now = monotonicTime();
-    const spans = [...open];
-    let span = trace.getSpan(telemetry.activeContext());
-    for (; span instanceof DeferredSpan; span = span.parent) spans.push(span);
-    for (const each of spans) if (each.isRecording() && each.isSlow(now)) each.materialize();
-  });
+  // Weak, because the telemetry of an `attach` ends long before the process does.
+  const weak = new WeakRef(telemetry);
+  beforeExitFlush(() => keepSlowCalls(weak.deref()));
+}
+
+/** Makes the spans of the slow calls that are still open. */
+export function keepSlowCalls(telemetry: Telemetry | undefined): void {
+  if (!telemetry) return;
+  const now = monotonicTime();
+  const spans = [...open];
+  let span = trace.getSpan(telemetry.activeContext());
+  for (; span instanceof DeferredSpan; span = span.parent) spans.push(span);
+  for (const each of spans) if (each.plan.telemetry === telemetry && each.isRecording() && each.isSlow(now)) each.materialize();
 }

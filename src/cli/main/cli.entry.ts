@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { nearest } from '../../base/nearest';
 import { reasonOf } from '../../base/warn';
+import { attachCommand } from '../attach/command';
 import { checkCommand } from '../check/command';
 import { type Command, UsageError } from '../command';
 import { initCommand } from '../init/command';
@@ -10,7 +11,7 @@ import { runCommand } from '../run/command';
 import { commandHelp, formatUsage, mainHelp } from './help';
 import { parseArguments } from './parse-arguments';
 
-const COMMANDS: readonly Command[] = [initCommand, runCommand, checkCommand, listCommand];
+const COMMANDS: readonly Command[] = [initCommand, runCommand, attachCommand, checkCommand, listCommand];
 const USAGE_EXIT_CODE = 2;
 
 function findCommand(name: string): Command {

@@ -8,7 +8,7 @@ import { exitWithSignal } from './child';
 import { assertWritable } from './output-files';
 import { runTraced } from './run-traced';
 
-function readMinDuration(text: string | undefined): number | undefined {
+export function readMinDuration(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   const ms = parseMilliseconds(text);
   if (ms !== undefined) return ms;

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readSpans } from '../otlp/read-spans';
 import { startReceiver } from '../otlp/receiver';
+import type { TraceRequest } from '../otlp/types';
 import { createTracePrinter } from '../terminal/trace-printer';
 import type { Terminal } from '../terminal/tree';
 import { createTraceAssembler } from '../traces/assembler';
@@ -15,6 +16,8 @@ const DRAIN_TIMEOUT_MS = 3000;
 
 export interface Recording {
   readonly url: string;
+  /** For spans that do not come through the receiver. */
+  add(request: TraceRequest): void;
   /** Waits for the last spans, prints the remaining traces, and stops the receiver. */
   finish(afterSignal: boolean): Promise<NameStatistics[]>;
 }
@@ -33,14 +36,17 @@ export async function startRecording(terminal: Terminal, spool?: JsonSpool, samp
     printer.show(chunks, performance.now());
   }
 
-  const receiver = await startReceiver((request) => {
+  function add(request: TraceRequest): void {
     assembler.add(readSpans(request), performance.now());
     spool?.add(request);
-  });
+  }
+
+  const receiver = await startReceiver(add);
   const timer = setInterval(() => release(), POLL_INTERVAL_MS);
 
   return {
     url: receiver.url,
+    add,
     async finish(afterSignal) {
       // On a signal, npm or a shell dies at once, while the app below it is still sending its last spans.
       const deadline = performance.now() + DRAIN_TIMEOUT_MS;

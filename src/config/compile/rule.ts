@@ -2,7 +2,7 @@ import { SpanKind } from '@opentelemetry/api';
 import type { Redactor } from '../../values/redactor';
 import type { FileRuleConfig, StatusConfig } from '../input';
 import type { ConfigLocation } from '../location';
-import { minDurationOverride } from '../min-duration';
+import { commandLineSettings } from '../min-duration';
 import type { Rule, StatusRule, Target } from '../types';
 import { compileAttribute } from './attribute';
 import type { CompileContext } from './context';
@@ -33,7 +33,7 @@ export function compileRule(
     (attribute, index) => compileAttribute(attribute, location.at('attributes', index), redactor) ?? [],
   );
   checkFileKeys(data, owner, location);
-  const minDurationMs = minDurationOverride ?? data.minDurationMs ?? 0;
+  const minDurationMs = commandLineSettings.minDurationMs ?? data.minDurationMs ?? 0;
   const rule: Rule = {
     ...disabledRule(data, owner, location),
     enabled: data.enabled ?? true,
@@ -50,7 +50,7 @@ export function compileRule(
     currentSpan: data.currentSpan ?? false,
     maxPerSecond: data.maxPerSecond,
     minDurationMs,
-    backOff: data.backOff ?? (minDurationMs > 0 || data.methodName.split('.').includes('**')),
+    backOff: data.backOff ?? (commandLineSettings.backsOff || minDurationMs > 0 || data.methodName.split('.').includes('**')),
     newTrace: data.newTrace ?? false,
     flush: data.flush ?? false,
     metrics: compileMetrics(data, attributes, location.at('metrics'), context),

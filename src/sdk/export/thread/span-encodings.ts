@@ -64,7 +64,7 @@ function toOtlpSpan(span: FinishedSpan): object {
   };
 }
 
-function toOtlpRequest(spans: FinishedSpan[], resource: Attributes): object {
+export function toOtlpRequest(spans: FinishedSpan[], resource: Attributes): object {
   const byScope = new Map<string, { scope: object; schemaUrl: string | undefined; spans: object[] }>();
   for (const span of spans) {
     const { schemaUrl, ...scope } = span.template.scope;
