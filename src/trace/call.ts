@@ -5,6 +5,7 @@ import { ownWork } from '../base/own-work';
 import type { Attribute } from '../config/types';
 import type { CallScope } from '../values/readers';
 import { DeferredSpan, nearestLive } from './deferred-span';
+import { redactAll } from './failure';
 import { recordOutcome, resolveStatus } from './outcome';
 import { type Plan, reportFault } from './plan';
 import { CALL_KEY } from './telemetry';
@@ -29,9 +30,18 @@ function readInto(
   return known;
 }
 
+/** A span keeps the object that it gets, so it gets a copy of those that a meter needs too, cut to its own limit. */
+function forSpan(attributes: Attributes, { meter, redactor }: Plan): Attributes {
+  if (meter === undefined) return attributes;
+  return redactor.forMetrics ? redactAll(attributes, redactor) : { ...attributes };
+}
+
 // Asking a deferred span for its ids would make it real.
 const isValidParent = (span: Span | undefined): boolean =>
   span instanceof DeferredSpan || (span !== undefined && isSpanContextValid(span.spanContext()));
+
+const isLocalParent = (span: Span | undefined): boolean =>
+  span instanceof DeferredSpan || (isValidParent(span) && !span?.spanContext().isRemote);
 
 function isRecording(span: Span | undefined): span is Span {
   try {
@@ -52,6 +62,9 @@ export class Call implements CallScope {
   protected parent: Context | undefined = undefined;
   /** The context to run in, if the call has a span of its own. */
   protected context: Context | undefined = undefined;
+  /** Whether the spans so far are sent when it ends, and the promise of that. */
+  protected flushes = false;
+  protected flushed: Promise<void> | undefined = undefined;
   private name: string | undefined = undefined;
   private attributes: Attributes | undefined = undefined;
   private startedAt = 0;
@@ -84,12 +97,13 @@ export class Call implements CallScope {
     const { rule } = plan;
     ownWork.depth++;
     try {
+      this.flushes = rule.flush;
       if (plan.isTimed) this.startedAt = monotonicTime();
       const parent = (this.parent = plan.telemetry.activeContext());
       const parentSpan = trace.getSpan(parent);
       if (rule.currentSpan) {
         this.span = parentSpan;
-        if (attributes !== undefined) parentSpan?.setAttributes(attributes);
+        if (attributes !== undefined) parentSpan?.setAttributes(forSpan(attributes, plan));
       } else if ((!rule.requireParent || isValidParent(parentSpan)) && (plan.rateLimiter?.() ?? true)) {
         this.startSpan(parent, parentSpan);
       }
@@ -112,9 +126,9 @@ export class Call implements CallScope {
       this.outer = outer;
       this.root = outer.root;
     }
+    if (plan.flushesRoots && !isLocalParent(parentSpan)) this.flushes = true;
     const name = this.name || plan.name;
-    // The span keeps the object that it gets, and the meter still needs ours.
-    const attributes = plan.meter === undefined ? this.attributes : { ...this.attributes };
+    const attributes = this.attributes && forSpan(this.attributes, plan);
     if (rule.minDurationMs > 0) {
       this.span = new DeferredSpan(plan, name, attributes, parent, parentSpan, linked, this.startedAt);
     } else {
@@ -133,7 +147,7 @@ export class Call implements CallScope {
   /** Whether anything is recorded of how a started call ends. If not, what it returns need not be watched. */
   needsOutcome(): boolean {
     const { plan, span } = this;
-    if (plan.meter !== undefined) return true;
+    if (plan.meter !== undefined || plan.rule.flush) return true;
     return this.context === undefined ? span !== undefined && plan.endAttributes.length > 0 : isRecording(span);
   }
 
@@ -149,6 +163,7 @@ export class Call implements CallScope {
         if (threw || this.plan.readsEnd) this.recordEnd(threw);
       } finally {
         this.endSpan();
+        if (this.flushes) this.flush();
       }
     } catch (error) {
       reportFault(this.plan, error);
@@ -160,6 +175,12 @@ export class Call implements CallScope {
     }
   }
 
+  private flush(): void {
+    const { plan, span } = this;
+    const isDropped = span instanceof DeferredSpan && span.isDropped();
+    if (plan.rule.flush || !isDropped) this.flushed = plan.telemetry.flush();
+  }
+
   private recordEnd(threw: boolean): void {
     const { plan, span } = this;
     const recording = isRecording(span) ? span : undefined;
@@ -167,7 +188,7 @@ export class Call implements CallScope {
     const late = readInto(undefined, plan.endAttributes, this);
     const outcome = resolveStatus(plan, this, threw);
     const seconds = plan.meter === undefined ? 0 : (monotonicTime() - this.startedAt) / 1000;
-    if (late !== undefined) recording?.setAttributes(late);
+    if (late !== undefined) recording?.setAttributes(forSpan(late, plan));
     if (recording && this.context && outcome) recordOutcome(recording, outcome, plan.redactor);
     plan.meter?.(this, { ...this.attributes, ...late }, seconds, outcome?.errorType);
   }
