@@ -55,7 +55,8 @@ export function obstacleIn({ segments, within }: FunctionName): Obstacle | undef
 export function obstacleFor(roots: FileRoots, { names }: SourceFunction): Obstacle {
   for (const name of names) {
     if (resolveName(roots, name)?.isComputed) return 'accessor';
-    const holder = name.segments.length > 1 ? resolveName(roots, { ...name, segments: name.segments.slice(0, -1) }) : undefined;
+    const holder =
+      name.segments.length > 1 ? resolveName(roots, { ...name, segments: name.segments.slice(0, -1) }) : undefined;
     if (holder?.key === PROTOTYPE) return 'instance field';
     if (typeof holder?.value === 'function' || name.literal?.includes(0)) return 'inner';
   }
@@ -98,7 +99,10 @@ export function* liveFunctions(file: string, roots: FileRoots): Generator<Found>
   const whole = rootOf(roots, { segments: ['default'], exported: true });
   if (typeof whole?.value === 'function' && selections.some(({ own }) => !own)) {
     const ownName = readProperty(whole.value, 'name')?.value;
-    yield* visit({ ...whole, name: { ...whole.name, segments: [(typeof ownName === 'string' && ownName) || 'default'] } });
+    yield* visit({
+      ...whole,
+      name: { ...whole.name, segments: [(typeof ownName === 'string' && ownName) || 'default'] },
+    });
   }
 }
 

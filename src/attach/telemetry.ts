@@ -31,7 +31,12 @@ export function createTelemetry(redactor: Redactor, onSpan: (span: FinishedSpan)
   let isOpen = true;
   const send = (span: FinishedSpan): void => void (isOpen && onSpan(plainData(span)));
   // No variable is read: the process's sampler and limits are meant for its own spans.
-  const provider = createProvider({ send, recorder: () => ignore, flush: ignore }, () => redactor, () => ({}), ignore);
+  const provider = createProvider(
+    { send, recorder: () => ignore, flush: ignore },
+    () => redactor,
+    () => ({}),
+    ignore,
+  );
   const activeContext = (): Context => storage.getStore() ?? ROOT_CONTEXT;
 
   function enter(context: Context): Context {

@@ -69,7 +69,12 @@ export class TracedFunctions {
         receivers: name.receivers,
       }));
     const location = { file: path.isAbsolute(named) ? named : undefined, line, module: named };
-    const traced = new tracing.TracedFunction({ ...options, location, matches, onRest: ({ name }) => this.onRest(name) });
+    const traced = new tracing.TracedFunction({
+      ...options,
+      location,
+      matches,
+      onRest: ({ name }) => this.onRest(name),
+    });
     this.all.push(traced);
     return traced;
   }
@@ -105,7 +110,8 @@ export class TracedFunctions {
 
   private searchFor(source: SourceFunction, file: string, roots: FileRoots): void {
     const names = source.names.map((name) => ({ ...name, via: file }));
-    if (!isWanted(names) || (!this.unreached.has(source) && names.some((name) => this.settled.has(keyOf(name))))) return;
+    if (!isWanted(names) || (!this.unreached.has(source) && names.some((name) => this.settled.has(keyOf(name)))))
+      return;
     this.unreached.delete(source);
     const certain = source.isRemovedAsListener ? 'listener' : obstacleIn(names[0] as Name);
     const found = certain ? [] : names.flatMap((name) => resolveName(roots, name) ?? []);
@@ -137,7 +143,15 @@ export class TracedFunctions {
     const prototype = ownValue(original, 'prototype');
     // `wrap` has made the wrapper the `constructor` of the prototype.
     if (prototype) this.undoSteps.push(() => swapProperty(prototype, 'constructor', wrapper, original));
-    const entry = { names, original, wrapper, traced, state: 'read-only' as const, missedIn: new Set<string>(), needsVariable: false };
+    const entry = {
+      names,
+      original,
+      wrapper,
+      traced,
+      state: 'read-only' as const,
+      missedIn: new Set<string>(),
+      needsVariable: false,
+    };
     this.wrapped.add(entry);
     this.byValue.set(original, entry).set(wrapper, entry);
     return entry;
@@ -169,12 +183,14 @@ export class TracedFunctions {
 
   statuses(): FunctionStatus[] {
     const certain = [...this.unreached].filter(([{ isUncertain }, { state }]) => !isUncertain || state === 'waiting');
-    return [...this.probed, ...this.wrapped, ...certain.map(([, entry]) => entry)].flatMap(({ names, state, missedIn }) => {
-      const matches = matchesOf(names);
-      const [first] = matches;
-      const rules = matches.map(({ selection }) => selection.order);
-      return first ? { name: first.shownAs, file: first.selection.named, rules, state, missedIn: [...missedIn] } : [];
-    });
+    return [...this.probed, ...this.wrapped, ...certain.map(([, entry]) => entry)].flatMap(
+      ({ names, state, missedIn }) => {
+        const matches = matchesOf(names);
+        const [first] = matches;
+        const rules = matches.map(({ selection }) => selection.order);
+        return first ? { name: first.shownAs, file: first.selection.named, rules, state, missedIn: [...missedIn] } : [];
+      },
+    );
   }
 
   /** Gives the probes back. Each wrapper only passes calls on from now, also one that the app has kept. */
@@ -199,4 +215,3 @@ function isWanted(names: readonly Name[]): boolean {
 function nameOf({ name, receiver }: Found, via: string): Name {
   return { ...name, via, receivers: receiver && new WeakSet([receiver]) };
 }
-

@@ -76,7 +76,10 @@ export class Tracer {
   async start(planned: readonly PlannedFile[]): Promise<void> {
     for (const each of planned) {
       if (!(await this.yieldToApp())) return;
-      this.files.set(each.file, { planned: each, module: await moduleOf(each.file, this.scripts.byFile.get(each.file)) });
+      this.files.set(each.file, {
+        planned: each,
+        module: await moduleOf(each.file, this.scripts.byFile.get(each.file)),
+      });
     }
     await this.forEach([new Set(this.files.keys())], (files) => this.functions.useProbes(files));
     await this.forEach(this.files.values(), ({ planned, module }) =>
@@ -110,7 +113,9 @@ export class Tracer {
       if (this.functions.replaceProperty(module, 'exports') || replaced.length > 0) exporters.add(module);
     });
     // Node does not note who has required a built-in.
-    return modules.filter((module) => requiresAny(module, exporters) || (this.hasBuiltins && !inNodeModules(module.filename)));
+    return modules.filter(
+      (module) => requiresAny(module, exporters) || (this.hasBuiltins && !inNodeModules(module.filename)),
+    );
   }
 
   private variablesOf(script: Script, module: FileRoots['module']): Variables | undefined {

@@ -33,7 +33,8 @@ function breakOffsets(source: string, hints: readonly string[]): number[] {
     Array.from(source.matchAll(pattern), ({ index }) => index).slice(0, count);
   const uses = hints.length > 0 ? offsetsOf(mentionsOf(hints), MAX_BREAKPOINTS_PER_FILE / 4) : [];
   // A pause before the statement lets that very call meet the wrapper.
-  const statementOf = (at: number): number => Math.max(...['\n', ';', '{'].map((end) => source.lastIndexOf(end, at))) + 1;
+  const statementOf = (at: number): number =>
+    Math.max(...['\n', ';', '{'].map((end) => source.lastIndexOf(end, at))) + 1;
   const bodies = offsetsOf(/(?<=\)\s*\{|=>)/g, MAX_BREAKPOINTS_PER_FILE);
   return [...new Set([...uses.map(statementOf), ...uses, ...bodies])].slice(0, MAX_BREAKPOINTS_PER_FILE);
 }
@@ -121,10 +122,14 @@ export class VariableReplacer {
     const waiting = this.waiting.get(frame.location.scriptId);
     if (!waiting) return;
     this.waiting.delete(waiting.script.id);
-    for (const breakpointId of waiting.breakpointIds) this.inspector.post('Debugger.removeBreakpoint', { breakpointId });
+    for (const breakpointId of waiting.breakpointIds)
+      this.inspector.post('Debugger.removeBreakpoint', { breakpointId });
 
     const params = { callFrameId: frame.callFrameId, expression: '() => { debugger; }' };
-    const { result } = this.inspector.post<Debugger.EvaluateOnCallFrameReturnType>('Debugger.evaluateOnCallFrame', params);
+    const { result } = this.inspector.post<Debugger.EvaluateOnCallFrameReturnType>(
+      'Debugger.evaluateOnCallFrame',
+      params,
+    );
     const pauser = this.inspector.valueOf(result) as () => void;
     const scopes = this.scopesOf(frame).map(({ variables }) => variables);
     waiting.onVariables(Object.assign(Object.create(null), ...scopes) as Variables);

@@ -211,5 +211,6 @@ export function keepSlowCalls(telemetry: Telemetry | undefined): void {
   const spans = [...open];
   let span = trace.getSpan(telemetry.activeContext());
   for (; span instanceof DeferredSpan; span = span.parent) spans.push(span);
-  for (const each of spans) if (each.plan.telemetry === telemetry && each.isRecording() && each.isSlow(now)) each.materialize();
+  for (const each of spans)
+    if (each.plan.telemetry === telemetry && each.isRecording() && each.isSlow(now)) each.materialize();
 }

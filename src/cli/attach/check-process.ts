@@ -48,21 +48,31 @@ export function nodeProcessesBelow(proc: ProcEntry): string[] {
 
 function refuseWithChildren(proc: ProcEntry, problem: string, remedy: string): never {
   const below = nodeProcessesBelow(proc);
-  throw new AttachError(`${problem} ${below.length > 0 ? 'Attach to one of the Node processes below it:' : remedy}`, below);
+  throw new AttachError(
+    `${problem} ${below.length > 0 ? 'Attach to one of the Node processes below it:' : remedy}`,
+    below,
+  );
 }
 
 /** In the order in which they override each other. */
 function flagsOf(proc: ProcEntry): string {
   const own = proc.args().slice(1).join(' ');
   const files = [...own.matchAll(/--env-file(?:-if-exists)?[= ](\S+)/g)].map(([, file]) => file as string);
-  const fromFiles = files.map((file) => /^\s*(?:export\s+)?NODE_OPTIONS\s*=(.*)/m.exec(readText(path.resolve(proc.pathOf('cwd'), file)) ?? '')?.[1]);
+  const fromFiles = files.map(
+    (file) =>
+      /^\s*(?:export\s+)?NODE_OPTIONS\s*=(.*)/m.exec(readText(path.resolve(proc.pathOf('cwd'), file)) ?? '')?.[1],
+  );
   return ` ${proc.variable('NODE_OPTIONS') ?? fromFiles.join(' ')} ${own} `.replace(/["']/g, ' ').replace(/= +/g, '=');
 }
 
 function inspectorAddressIn(flags: string): NodeProcess['inspector'] {
   let address = DEFAULT_INSPECTOR;
-  for (const [, value = ''] of flags.matchAll(/ --(?:(?:inspect|debug)[-_]port[= ]|inspect(?:[-_]brk|[-_]wait)?=)(\S+)/g)) {
-    const [, host, port] = /^\d+$/.test(value) ? [value, undefined, value] : (/^\[?(.*?)\]?(?::(\d+))?$/.exec(value) ?? []);
+  for (const [, value = ''] of flags.matchAll(
+    / --(?:(?:inspect|debug)[-_]port[= ]|inspect(?:[-_]brk|[-_]wait)?=)(\S+)/g,
+  )) {
+    const [, host, port] = /^\d+$/.test(value)
+      ? [value, undefined, value]
+      : (/^\[?(.*?)\]?(?::(\d+))?$/.exec(value) ?? []);
     address = { host: host || address.host, port: port === undefined ? address.port : Number(port) };
   }
   return address;
@@ -117,9 +127,17 @@ export function checkProcess(proc: ProcEntry, agentFile: string): NodeProcess {
   checkOwner(proc);
   const version = proc.nodeVersion();
   const what = `process ${pid} (${commandLineOf(proc)})`;
-  if (version === undefined) refuseWithChildren(proc, `${what} is not Node.`, '"pgrep -a node" lists the Node processes.');
-  if (proc.args().slice(0, 2).some((arg) => PACKAGE_MANAGER.test(arg)))
+  if (version === undefined)
+    refuseWithChildren(proc, `${what} is not Node.`, '"pgrep -a node" lists the Node processes.');
+  if (
+    proc
+      .args()
+      .slice(0, 2)
+      .some((arg) => PACKAGE_MANAGER.test(arg))
+  )
     refuseWithChildren(proc, `${what} is a package manager.`, 'Attach to the app, once it has started.');
+  if (proc.descendants().some((entry) => entry.status('PPid') === String(pid) && entry.variable('NODE_UNIQUE_ID')))
+    refuseWithChildren(proc, `${what} is the primary of a cluster.`, 'Attach to one of its workers.');
   const [major = 0, minor = 0] = version.split('.').map(Number);
   if ((major - MIN_NODE[0] || minor - MIN_NODE[1]) < 0 || major === 21 || (major === 22 && minor < 3))
     throw new AttachError(`${what} runs Node ${version}, and attach needs 20.19, or 22.3 or later. Upgrade its Node.`);

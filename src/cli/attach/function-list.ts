@@ -13,7 +13,8 @@ const REASONS: Readonly<Record<Obstacle, string>> = {
   'instance field': 'each instance has a copy of its own',
   listener: 'its file removes it as a listener, which would fail with a wrapper in its place',
   'not called': 'its file did not run while we waited for a call; attach again when it is in use',
-  'not held': 'no export and no function refers to it by name, so it was only called or passed on while its file loaded',
+  'not held':
+    'no export and no function refers to it by name, so it was only called or passed on while its file loaded',
   'private method': 'a #private method cannot be replaced',
   'read-only': 'the property that holds it is read-only',
   unnamed: 'it has no name under which it could be replaced',
@@ -27,7 +28,11 @@ function shownFile(file: string): string {
 }
 
 /** One line for the functions of a file that have the same note. */
-function drawGroups(functions: readonly FunctionStatus[], noteOf: (status: FunctionStatus) => string, { dim }: Colours): string[] {
+function drawGroups(
+  functions: readonly FunctionStatus[],
+  noteOf: (status: FunctionStatus) => string,
+  { dim }: Colours,
+): string[] {
   const groups = new Map<string, { file: string; note: string; names: Set<string> }>();
   for (const status of functions) {
     const [file, note] = [shownFile(status.file), noteOf(status)];
@@ -37,12 +42,16 @@ function drawGroups(functions: readonly FunctionStatus[], noteOf: (status: Funct
   }
   const sorted = [...groups.values()].sort((a, b) => a.file.localeCompare(b.file));
   const width = Math.max(...sorted.map(({ file }) => file.length));
-  return sorted.map(({ file, note, names }) => `  ${file.padEnd(width)}  ${[...names].join(', ')}${note && `  ${dim(note)}`}`);
+  return sorted.map(
+    ({ file, note, names }) => `  ${file.padEnd(width)}  ${[...names].join(', ')}${note && `  ${dim(note)}`}`,
+  );
 }
 
 function tracingNote({ state, missedIn }: FunctionStatus): string {
   if (state === 'waiting') return 'from the next call into the file';
-  return missedIn.length > 0 ? `but not where ${missedIn.map(shownFile).join(' or ')} calls it, which did not run while we waited` : '';
+  return missedIn.length > 0
+    ? `but not where ${missedIn.map(shownFile).join(' or ')} calls it, which did not run while we waited`
+    : '';
 }
 
 /** Returns a function that draws the first list in full, and of each later one what has become worse. */
@@ -56,9 +65,15 @@ export function createFunctionList(colours: Colours): (functions: readonly Funct
     const unreached = news.filter((status) => !isInReach(status));
     const lines: string[] = [];
     if (traced.length > 0)
-      lines.push(colours.bold(`Tracing ${pluralize(traced.length, 'function')}`), ...drawGroups(traced, tracingNote, colours));
+      lines.push(
+        colours.bold(`Tracing ${pluralize(traced.length, 'function')}`),
+        ...drawGroups(traced, tracingNote, colours),
+      );
     if (unreached.length > 0)
-      lines.push(colours.bold('Out of reach'), ...drawGroups(unreached, ({ state }) => REASONS[state as Obstacle], colours));
+      lines.push(
+        colours.bold('Out of reach'),
+        ...drawGroups(unreached, ({ state }) => REASONS[state as Obstacle], colours),
+      );
     return lines;
   };
 }
@@ -69,6 +84,8 @@ export function drawUncalled(functions: readonly FunctionStatus[], colours: Colo
   return [
     colours.bold('Functions without a span'),
     ...drawGroups(functions, () => '', colours),
-    colours.dim('They were not called, or only through a reference that the app took earlier, as a router does of its handlers.'),
+    colours.dim(
+      'They were not called, or only through a reference that the app took earlier, as a router does of its handlers.',
+    ),
   ];
 }

@@ -24,7 +24,8 @@ export function refuseExposed({ pid }: NodeProcess, { host, port }: TcpSocket, o
 /** Refuses an inspector that was open before, if it is exposed or in use. */
 export function checkOpenInspector(target: NodeProcess, socket: TcpSocket): void {
   if (!isLoopback(socket.host)) throw refuseExposed(target, socket, 'It was open before, and stays so.');
-  const isClient = ({ fd, port, state }: TcpSocket): boolean => fd !== undefined && port === socket.port && state === 'connected';
+  const isClient = ({ fd, port, state }: TcpSocket): boolean =>
+    fd !== undefined && port === socket.port && state === 'connected';
   if (target.proc.sockets().some(isClient))
     throw new AttachError(`a debugger is connected to process ${target.pid}. Disconnect it, and attach again.`);
 }

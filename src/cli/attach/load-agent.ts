@@ -32,28 +32,35 @@ function enter(load: NodeJS.Require, { agentFile, options, closesPort, forgetsPo
     (load('node:inspector') as typeof import('node:inspector')).close();
     if (forgetsPort) (load('node:process') as NodeJS.Process).debugPort = 0;
   };
-  return {
-    then(resolve: (outcome: string) => void): void {
-      timers.setImmediate(() => {
-        if (closesPort) timers.setTimeout(close);
-        try {
-          const { createRequire } = load('node:module') as typeof import('node:module');
-          resolve(agentFile ? createRequire(agentFile)(agentFile).start(options) : 'started');
-        } catch (error) {
-          resolve(`${error}`);
-        }
-      });
-    },
+  const then = (resolve: (outcome: string) => void): void => {
+    timers.setImmediate(() => {
+      // The timer also keeps the promise, which the inspector holds only weakly.
+      timers.setTimeout(() => (closesPort && close(), entered));
+      try {
+        const { createRequire } = load('node:module') as typeof import('node:module');
+        resolve(agentFile ? createRequire(agentFile)(agentFile).start(options) : 'started');
+      } catch (error) {
+        resolve(`${error}`);
+      }
+    });
   };
+  // Not `new Promise`, because the app may have replaced that.
+  const entered = (async () => ({ then }))();
+  return entered;
 }
 
 /** The inspector's WebSocket URL, or nothing if something else listens there. */
 async function debuggerUrl({ host, port }: TcpSocket, timeoutMs: number): Promise<string | undefined> {
   const address = { '0.0.0.0': '127.0.0.1', '::': '[::1]' }[host] ?? (host.includes(':') ? `[${host}]` : host);
   try {
-    const request = http.get(`http://${address}:${port}/json/list`, { agent: false, signal: AbortSignal.timeout(timeoutMs) });
+    const request = http.get(`http://${address}:${port}/json/list`, {
+      agent: false,
+      signal: AbortSignal.timeout(timeoutMs),
+    });
     const [response] = (await once(request, 'response')) as [http.IncomingMessage];
-    const [{ id, type }] = JSON.parse(Buffer.concat(await response.toArray()).toString()) as [{ id: string; type: string }];
+    const [{ id, type }] = JSON.parse(Buffer.concat(await response.toArray()).toString()) as [
+      { id: string; type: string },
+    ];
     return type === 'node' ? `ws://${address}:${port}/${encodeURIComponent(id)}` : undefined;
   } catch {
     return undefined;
@@ -66,7 +73,7 @@ async function evaluate(url: string, entry: Entry): Promise<string> {
   const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
   try {
     await once(socket, 'open', { signal });
-    const expression = `(async () => (${enter})(require, ${JSON.stringify(entry)}))()`;
+    const expression = `(${enter})(require, ${JSON.stringify(entry)})`;
     const params = { expression, includeCommandLineAPI: true, awaitPromise: true, silent: true };
     socket.send(JSON.stringify({ id: 1, method: 'Runtime.evaluate', params }));
     const closed = once(socket, 'close').then(() => Promise.reject(new Error('the inspector has closed')));
@@ -94,7 +101,12 @@ async function waitUntilClosed({ proc }: NodeProcess, { port }: TcpSocket): Prom
 }
 
 /** When this returns or throws, the inspector is as it was. */
-export async function loadAgent(target: NodeProcess, agentFile: string, options: AgentOptions): Promise<void> {
+export async function loadAgent(
+  target: NodeProcess,
+  agentFile: string,
+  options: AgentOptions,
+  onLoaded: () => void,
+): Promise<void> {
   const { pid } = target;
   const before = await findOpenInspector(target);
   if (before) checkOpenInspector(target, before.socket);
@@ -114,6 +126,7 @@ export async function loadAgent(target: NodeProcess, agentFile: string, options:
     closesPort: !before,
     forgetsPort: target.inspector.port === 0,
   });
+  if (outcome === 'started' && !isExposed) onLoaded();
   if (!before) await waitUntilClosed(target, socket);
   if (isExposed) throw refuseExposed(target, socket, 'We have closed it again.');
   if (outcome === 'started') return;

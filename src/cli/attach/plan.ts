@@ -30,10 +30,13 @@ function sourceFunctions(file: string, selections: ReadonlyArray<Selection<Defin
   const isMatched = ({ names }: Item): boolean =>
     own.some(
       ({ pattern, definition }) =>
-        names.some((name) => matchName(pattern, name)) && !(pattern.isWildcard && isExcludedBy(definition.excludes, names)),
+        names.some((name) => matchName(pattern, name)) &&
+        !(pattern.isWildcard && isExcludedBy(definition.excludes, names)),
     );
   return inventoryOf(file, false)
-    .items.filter((item) => (item.kind === 'function' || item.kind === 'unknown') && !item.isInherited && isMatched(item))
+    .items.filter(
+      (item) => (item.kind === 'function' || item.kind === 'unknown') && !item.isInherited && isMatched(item),
+    )
     .map((item) => ({
       names: item.names,
       line: lineOf(item),

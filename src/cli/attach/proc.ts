@@ -101,7 +101,9 @@ export class ProcEntry {
   /** All TCP sockets of its network namespace. */
   sockets(): TcpSocket[] {
     const descriptors = this.descriptors();
-    const rows = ['tcp', 'tcp6'].flatMap((table) => (readText(this.pathOf(`net/${table}`)) ?? '').split('\n').slice(1, -1));
+    const rows = ['tcp', 'tcp6'].flatMap((table) =>
+      (readText(this.pathOf(`net/${table}`)) ?? '').split('\n').slice(1, -1),
+    );
     return rows.map((row) => {
       const [, local = '', , state = '', , , , , , inode] = row.trim().split(/\s+/);
       const [address = '', port = ''] = local.split(':');

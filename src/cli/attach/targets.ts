@@ -28,7 +28,9 @@ export function definitionOf({ where, name }: Target, searchDirs: readonly strin
   if (isBuiltin(where) || where.startsWith('node:')) return { moduleName: where, methods };
   const { name: moduleName, subpath } = splitSpecifier(where);
   const root = searchDirs.map((folder) => locatePackage(moduleName, folder)).find(Boolean);
-  if (root === undefined) return subpath === '.' && !SOURCE_FILE.test(where) && !where.includes('*') ? { moduleName, methods } : asFile;
-  if (subpath === '.' || (!SOURCE_FILE.test(where) && entryFiles(root, subpath).length > 0)) return { moduleName: where, methods };
+  if (root === undefined)
+    return subpath === '.' && !SOURCE_FILE.test(where) && !where.includes('*') ? { moduleName, methods } : asFile;
+  if (subpath === '.' || (!SOURCE_FILE.test(where) && entryFiles(root, subpath).length > 0))
+    return { moduleName: where, methods };
   return { moduleName, files: [{ name: subpath.slice(2), methodName: name, internal: true }] };
 }

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { startDirectory } from '../../config/start-directory';
 import { RUN_START_MS } from '../otlp/read-spans';
 import style from '../page/waterfall.css';
 import type { TraceSample } from '../traces/sample';
@@ -13,7 +14,7 @@ const cspHash = (text: string): string => `'sha256-${createHash('sha256').update
 
 /** JSON that is safe inside a script element, with file paths relative to the project. */
 function serializePageData(data: PageData): string {
-  const folder = path.join(process.cwd(), path.sep);
+  const folder = path.join(startDirectory, path.sep);
   const stripProjectFolder = (text: string): string =>
     text.replaceAll(pathToFileURL(folder).href, '').replaceAll(folder, '');
   const isInProject = folder !== path.parse(folder).root;

@@ -51,7 +51,8 @@ export function compileRule(
     currentSpan: data.currentSpan ?? false,
     maxPerSecond: data.maxPerSecond,
     minDurationMs,
-    backOff: data.backOff ?? (commandLineSettings.backsOff || minDurationMs > 0 || data.methodName.split('.').includes('**')),
+    backOff:
+      data.backOff ?? (commandLineSettings.backsOff || minDurationMs > 0 || data.methodName.split('.').includes('**')),
     newTrace: data.newTrace ?? false,
     flush: data.flush ?? false,
     metrics: compileMetrics(data, attributes, location.at('metrics'), context),

@@ -1,0 +1,120 @@
+// One attach, from the way in until the agent has left.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { AgentMessage, FunctionStatus, LeavingCause, PlannedFile } from '../../attach/protocol';
+import type { Problem } from '../../config/types';
+import { mayNameModule } from '../../match/may-name-module';
+import { makeTargets } from '../../match/targets';
+import type { FinishedSpan } from '../../sdk/export/records';
+import { type Colours, printError, printStderr } from '../output';
+import { listenForAgent } from './agent-link';
+import { AttachError, type NodeProcess, commandLineOf } from './check-process';
+import { createFunctionList, isInReach } from './function-list';
+import { loadAgent } from './load-agent';
+import type { Rules } from './load-rules';
+import { planFiles } from './plan';
+import { unmatchedRules } from './unmatched';
+
+/** For each step that takes the agent a moment, unless the process is very busy or its heap very large. */
+const ANSWER_TIMEOUT_MS = 30_000;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export interface SessionOptions {
+  readonly target: NodeProcess;
+  readonly agentFile: string;
+  readonly rules: Rules;
+  readonly problems: readonly Problem[];
+  readonly seconds: number;
+  readonly maxSpans: number;
+  readonly colours: Colours;
+  readonly onSpan: (span: FinishedSpan) => void;
+}
+
+export interface Outcome {
+  /** `lost` is an agent that has gone without a word, and `silent` one that does not answer. */
+  cause: LeavingCause | 'lost' | 'silent';
+  failure: string | undefined;
+  functions: readonly FunctionStatus[];
+  droppedSpans: number;
+  readonly rested: Set<string>;
+}
+
+export async function runSession(options: SessionOptions): Promise<Outcome> {
+  const { target, rules, seconds, maxSpans, colours } = options;
+  const targets = makeTargets(rules.config.definitions, rules.searchDirs);
+  const outcome: Outcome = { cause: 'lost', failure: undefined, functions: [], droppedSpans: 0, rested: new Set() };
+  const drawFunctions = createFunctionList(colours);
+  const ended = new AbortController();
+  let files: readonly PlannedFile[] = [];
+  let timer: NodeJS.Timeout | undefined;
+  let isTracing = false;
+  let isLeaving = false;
+
+  function after(ms: number, action: () => void): void {
+    clearTimeout(timer);
+    timer = setTimeout(action, ms);
+  }
+
+  function giveUp(): void {
+    outcome.cause = 'silent';
+    ended.abort();
+  }
+
+  function leave(): void {
+    if (isLeaving) return;
+    isLeaving = true;
+    link.send({ type: 'leave' });
+    after(ANSWER_TIMEOUT_MS, giveUp);
+  }
+
+  function sendPlan(loaded: readonly string[]): void {
+    if (isLeaving) return link.send({ type: 'leave' });
+    files = planFiles(targets, loaded);
+    const { source, searchDirs } = rules;
+    const token = link.options.commandToken;
+    link.send({ type: 'trace', token, rules: source, searchDirs, files, maxSpans, durationMs: seconds * 1000 });
+    after(ANSWER_TIMEOUT_MS, giveUp);
+  }
+
+  function showFunctions(functions: readonly FunctionStatus[]): void {
+    outcome.functions = functions;
+    if (!isTracing)
+      for (const message of unmatchedRules(targets, files, functions, options.problems)) printError(message);
+    const lines = drawFunctions(functions);
+    if (lines.length > 0) printStderr(`\n${lines.join('\n')}`);
+    if (!functions.some(isInReach)) leave();
+    else if (!isTracing && !isLeaving) after(seconds * 1000, leave);
+    isTracing = true;
+  }
+
+  function handle(message: AgentMessage): void {
+    if (message.type === 'span') options.onSpan(message.span);
+    else if (message.type === 'files') sendPlan(message.files);
+    else if (message.type === 'functions') showFunctions(message.functions);
+    else if (message.type === 'rested') outcome.rested.add(message.name);
+    else if (message.type === 'failure') outcome.failure ??= message.reason;
+    else if (message.type === 'left')
+      Object.assign(outcome, { cause: message.cause, droppedSpans: message.droppedSpans });
+  }
+
+  const link = await listenForAgent(target.pid, handle, (error) => {
+    if (!(error && 'code' in error)) outcome.failure ??= error?.message;
+    ended.abort();
+  });
+  // Also while the inspector is open, because dying then would leave it so. The second time, we do not wait.
+  const onSignal = (): void => (isLeaving ? giveUp() : leave());
+  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  try {
+    const attached = `Attached to ${target.pid} (${commandLineOf(target.proc)}) for ${seconds} s. Ctrl-C leaves sooner.`;
+    const listsModules = mayNameModule(targets);
+    after(2 * ANSWER_TIMEOUT_MS, giveUp);
+    await loadAgent(target, options.agentFile, { ...link.options, listsModules }, () => printStderr(attached));
+    await sleep(2 ** 31 - 1, undefined, { signal: ended.signal }).catch(() => {});
+    if (outcome.failure !== undefined && !isTracing)
+      throw new AttachError(`attach failed inside process ${target.pid}, which runs as before: ${outcome.failure}`);
+    return outcome;
+  } finally {
+    clearTimeout(timer);
+    for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+    link.close();
+  }
+}
