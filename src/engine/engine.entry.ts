@@ -1,4 +1,5 @@
 import { guarded } from '../base/own-work';
+import { isUnderRun } from '../base/run-log';
 import { warn } from '../base/warn';
 import { attachHooks } from '../bind/attach-hooks';
 import type { Session } from '../trace/session';
@@ -11,6 +12,7 @@ import { patch } from '../platform/patch';
 import type { Providers } from '../sdk/join';
 import { warnOfUnsupportedVariables } from '../sdk/splunk';
 import { joinTelemetry, provideTelemetry } from '../sdk/telemetry';
+import { reportToRun } from './report-to-run';
 import { activeSessions, firstSession, reportProblems, startSession, stopSession } from './sessions';
 
 /** A file, or a config given as data. */
@@ -36,7 +38,7 @@ export interface Engine {
 let isPreloaded = false;
 
 const setupFailure = (reason: string): string =>
-  `tracing could not be set up in full: ${reason}. The app runs as usual. Please report this.`;
+  `tracing could not be set up in full: ${reason}. The app runs as usual. This is a bug in otel-nocode.`;
 
 const hasMetrics = ({ definitions }: Config): boolean =>
   definitions.some(({ rules }) => rules.some(({ metrics }) => metrics));
@@ -59,6 +61,7 @@ function preload(file: string | undefined, isSplunk: boolean): void {
   const session: Session = Object.assign(current, { telemetry });
   startSession(session);
   loadOnError(session);
+  if (isUnderRun) reportToRun();
 }
 
 function sessionFor(source: ConfigSource, providers: Providers): Session | undefined {
