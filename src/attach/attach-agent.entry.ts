@@ -1,4 +1,5 @@
 // The agent: what `otel-nocode attach` loads into the process. It serves one attach, undoes it, and unloads itself.
+import { shortCallTotal } from '../base/run-log';
 import { reasonOf } from '../base/warn';
 import { activeRules } from '../match/active-rules';
 import { makeMatching } from '../match/matching';
@@ -105,7 +106,10 @@ class Agent {
 
   sayGoodbye(cause: LeavingCause): void {
     this.telemetry?.close();
-    this.channel.send({ type: 'left', cause, droppedSpans: this.droppedSpans });
+    this.channel.send({
+      type: 'left',
+      totals: { cause, droppedSpans: this.droppedSpans, shortCalls: shortCallTotal.count },
+    });
   }
 }
 

@@ -73,7 +73,14 @@ export type AgentMessage =
   | { readonly type: 'span'; readonly span: FinishedSpan }
   | { readonly type: 'rested'; readonly name: string }
   | { readonly type: 'failure'; readonly reason: string }
-  | { readonly type: 'left'; readonly cause: LeavingCause; readonly droppedSpans: number };
+  | { readonly type: 'left'; readonly totals: Totals };
+
+export interface Totals {
+  readonly cause: LeavingCause;
+  readonly droppedSpans: number;
+  /** 0 under the preload, which counts them together with its own. */
+  readonly shortCalls: number;
+}
 
 export type LeavingCause = 'asked' | 'time' | 'limit' | 'exit' | 'failure';
 

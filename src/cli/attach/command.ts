@@ -1,25 +1,17 @@
-import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
-import tty from 'node:tty';
 import { setStartDirectory } from '../../config/start-directory';
 import type { FinishedSpan } from '../../sdk/export/records';
 import { toOtlpRequest } from '../../sdk/export/thread/span-encodings';
 import { type Arguments, type Command, UsageError } from '../command';
-import { pluralize } from '../format';
 import type { TraceRequest } from '../otlp/types';
-import { coloursFor, printError, printStderr } from '../output';
+import { printError, printStderr } from '../output';
 import { readMinDuration } from '../run/command';
-import { renderHtml } from '../run/html';
-import { assertWritable, createJsonSpool, saveFile } from '../run/output-files';
-import { startRecording } from '../run/recording';
-import { drawRested, drawSummary } from '../terminal/summary';
-import { createTraceSample } from '../traces/sample';
+import { type Outputs, checkOutputFiles, printSection, withOutputs } from '../run/outputs';
 import { AttachError, checkProcess, nodeProcessesBelow } from './check-process';
-import { drawUncalled, isInReach } from './function-list';
 import { loadRules } from './load-rules';
 import { ProcEntry } from './proc';
-import { type Outcome, runSession } from './session';
+import { drawReport, functionKey } from './report';
+import { type SessionOptions, runSession } from './session';
 import { parseTarget } from './targets';
 import { isHopeless, problemsOnDisk } from './unmatched';
 
@@ -39,24 +31,30 @@ function readCount(text: string, what: string): number {
   throw new UsageError(`${what}, and not "${text}".`);
 }
 
-function printSection(lines: readonly string[]): void {
-  if (lines.length > 0) printStderr(`\n${lines.join('\n')}`);
+async function record(options: SessionOptions, { recording, colours, save }: Outputs): Promise<number> {
+  const { pid, cwd, proc } = options.target;
+  const resource = { 'service.name': proc.variable('OTEL_SERVICE_NAME') || path.basename(cwd), 'process.pid': pid };
+  const called = new Set<string>();
+  function onSpan(span: FinishedSpan): void {
+    const { attributes } = span.template;
+    called.add(functionKey(attributes['code.file.path'], attributes['code.function.name']));
+    recording.add(toOtlpRequest([span], resource) as TraceRequest);
+  }
+
+  const session = runSession(options, colours, onSpan);
+  await Promise.allSettled([session]);
+  const statistics = await recording.finish(false);
+  const outcome = await session;
+  if (outcome.hasNothingInReach) {
+    const below = nodeProcessesBelow(proc);
+    const remedy = below.length > 0 ? 'The app may be one of the Node processes below it:' : 'It runs as before.';
+    throw new AttachError(`there is nothing to trace in process ${pid}. ${remedy}`, below);
+  }
+  drawReport(options, outcome, statistics, called, colours).forEach(printSection);
+  return (await save()) && outcome.failure === undefined ? 0 : 1;
 }
 
-function describeEnd({ cause, failure }: Outcome, proc: ProcEntry, maxSpans: number): string {
-  const { pid } = proc;
-  if (cause === 'exit' || !proc.isAlive()) return `Process ${pid} has ended.`;
-  if (cause === 'silent')
-    return `Process ${pid} has not answered. It undoes the attach when its event loop next turns.`;
-  if (failure !== undefined) return `Left process ${pid} after a failure: ${failure}`;
-  if (cause === 'lost') return `The connection to process ${pid} is lost. It undoes the attach by itself.`;
-  return `Left process ${pid}${cause === 'limit' ? ` at the limit of ${pluralize(maxSpans, 'span')}, which --limit raises` : ''}.`;
-}
-
-async function attach(
-  { flags, positionals: [pidText = '', ...targetTexts] }: Arguments,
-  tempDir: string,
-): Promise<number> {
+async function attach({ flags, positionals: [pidText = '', ...targetTexts] }: Arguments): Promise<number> {
   const { html, json, config: configPath, limit, ...rest } = flags as Record<string, string | undefined>;
   const pid = readCount(pidText, 'attach needs the id of a process first, such as 4711');
   const targets = targetTexts.map(parseTarget);
@@ -64,9 +62,7 @@ async function attach(
   const maxSpans =
     limit === undefined ? DEFAULT_MAX_SPANS : readCount(limit, '--limit needs a number of spans, such as 500');
   const minDurationMs = readMinDuration(rest['min-duration']);
-  if (html && json && path.resolve(html) === path.resolve(json))
-    throw new UsageError('--html and --json name the same file.');
-  for (const file of [html, json]) if (file) assertWritable(file);
+  checkOutputFiles({ html, json });
   if (process.platform !== 'linux')
     throw new AttachError(
       'attach works only on Linux, where /proc tells whether a signal is safe. Use "otel-nocode run".',
@@ -81,55 +77,19 @@ async function attach(
     for (const { level, message } of problems) if (level === 'error') printError(message);
     return 1;
   }
-
-  const colours = coloursFor(2);
-  const columns = (tty.isatty(2) && process.stderr.columns) || 120;
-  const spool = json ? createJsonSpool(path.join(tempDir, 'spans')) : undefined;
-  const sample = html ? createTraceSample() : undefined;
-  const recording = await startRecording({ colours, columns }, spool, sample);
-  const resource = { 'service.name': path.basename(target.cwd), 'process.pid': pid };
-  const called = new Set<string>();
-  const onSpan = (span: FinishedSpan): void => {
-    const { attributes } = span.template;
-    called.add(`${attributes['code.file.path']} ${attributes['code.function.name']}`);
-    recording.add(toOtlpRequest([span], resource) as TraceRequest);
-  };
-  let statistics;
-  let outcome;
-  try {
-    outcome = await runSession({ target, agentFile, rules, problems, seconds, maxSpans, colours, onSpan });
-  } finally {
-    statistics = await recording.finish(false);
-  }
-  if (called.size === 0 && outcome.cause === 'asked' && !outcome.functions.some(isInReach)) {
-    const below = nodeProcessesBelow(target.proc);
-    const remedy = below.length > 0 ? 'The app may be one of the Node processes below it:' : 'It runs as before.';
-    throw new AttachError(`there is nothing to trace in process ${pid}. ${remedy}`, below);
-  }
-
-  printSection([describeEnd(outcome, target.proc, maxSpans)]);
-  printSection(statistics.length > 0 ? drawSummary(statistics, colours) : ['No spans arrived.']);
-  printSection(drawRested([...outcome.rested], colours));
-  if (json || html) printStderr('');
-  const saved = [
-    json && spool && (await saveFile(json, () => spool.saveAs(json))),
-    html && sample && (await saveFile(html, () => fs.writeFileSync(html, renderHtml(sample)))),
-  ];
-  void drawUncalled;
-  return saved.includes(false) || outcome.failure !== undefined ? 1 : 0;
+  return withOutputs({ html, json }, (outputs) =>
+    record({ target, agentFile, rules, problems, seconds, maxSpans }, outputs),
+  );
 }
 
 async function run(args: Arguments): Promise<number> {
-  const tempDir = fs.mkdtempSync(path.join(path.resolve(os.tmpdir()), 'otel-nocode-'));
   try {
-    return await attach(args, tempDir);
+    return await attach(args);
   } catch (error) {
     if (!(error instanceof AttachError)) throw error;
     printError(error.message);
-    error.details.forEach(printStderr);
+    for (const line of error.details) printStderr(line);
     return 1;
-  } finally {
-    fs.rmSync(tempDir, { recursive: true, force: true });
   }
 }
 

@@ -6,6 +6,7 @@ import { mayNameModule } from '../../match/may-name-module';
 import { makeTargets } from '../../match/targets';
 import type { FinishedSpan } from '../../sdk/export/records';
 import { type Colours, printError, printStderr } from '../output';
+import { printSection } from '../run/outputs';
 import { listenForAgent } from './agent-link';
 import { AttachError, type NodeProcess, commandLineOf } from './check-process';
 import { createFunctionList, isInReach } from './function-list';
@@ -25,8 +26,6 @@ export interface SessionOptions {
   readonly problems: readonly Problem[];
   readonly seconds: number;
   readonly maxSpans: number;
-  readonly colours: Colours;
-  readonly onSpan: (span: FinishedSpan) => void;
 }
 
 export interface Outcome {
@@ -34,14 +33,28 @@ export interface Outcome {
   cause: LeavingCause | 'lost' | 'silent';
   failure: string | undefined;
   functions: readonly FunctionStatus[];
+  hasNothingInReach: boolean;
   droppedSpans: number;
+  shortCalls: number;
   readonly rested: Set<string>;
 }
 
-export async function runSession(options: SessionOptions): Promise<Outcome> {
-  const { target, rules, seconds, maxSpans, colours } = options;
+export async function runSession(
+  options: SessionOptions,
+  colours: Colours,
+  onSpan: (span: FinishedSpan) => void,
+): Promise<Outcome> {
+  const { target, rules, seconds, maxSpans } = options;
   const targets = makeTargets(rules.config.definitions, rules.searchDirs);
-  const outcome: Outcome = { cause: 'lost', failure: undefined, functions: [], droppedSpans: 0, rested: new Set() };
+  const outcome: Outcome = {
+    cause: 'lost',
+    failure: undefined,
+    functions: [],
+    hasNothingInReach: false,
+    droppedSpans: 0,
+    shortCalls: 0,
+    rested: new Set(),
+  };
   const drawFunctions = createFunctionList(colours);
   const ended = new AbortController();
   let files: readonly PlannedFile[] = [];
@@ -79,21 +92,20 @@ export async function runSession(options: SessionOptions): Promise<Outcome> {
     outcome.functions = functions;
     if (!isTracing)
       for (const message of unmatchedRules(targets, files, functions, options.problems)) printError(message);
-    const lines = drawFunctions(functions);
-    if (lines.length > 0) printStderr(`\n${lines.join('\n')}`);
-    if (!functions.some(isInReach)) leave();
+    printSection(drawFunctions(functions));
+    outcome.hasNothingInReach = !functions.some(isInReach);
+    if (outcome.hasNothingInReach) leave();
     else if (!isTracing && !isLeaving) after(seconds * 1000, leave);
     isTracing = true;
   }
 
   function handle(message: AgentMessage): void {
-    if (message.type === 'span') options.onSpan(message.span);
+    if (message.type === 'span') onSpan(message.span);
     else if (message.type === 'files') sendPlan(message.files);
     else if (message.type === 'functions') showFunctions(message.functions);
     else if (message.type === 'rested') outcome.rested.add(message.name);
     else if (message.type === 'failure') outcome.failure ??= message.reason;
-    else if (message.type === 'left')
-      Object.assign(outcome, { cause: message.cause, droppedSpans: message.droppedSpans });
+    else if (message.type === 'left') Object.assign(outcome, message.totals);
   }
 
   const link = await listenForAgent(target.pid, handle, (error) => {

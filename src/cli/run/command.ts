@@ -1,11 +1,10 @@
-import path from 'node:path';
 import { findConfigFile } from '../../config/find';
 import { loadConfig } from '../../config/load/load-config';
 import { parseMilliseconds } from '../../config/min-duration';
 import { type Arguments, type Command, UsageError } from '../command';
 import { printError } from '../output';
 import { exitWithSignal } from './child';
-import { assertWritable } from './output-files';
+import { checkOutputFiles } from './outputs';
 import { runTraced } from './run-traced';
 
 export function readMinDuration(text: string | undefined): number | undefined {
@@ -18,10 +17,7 @@ export function readMinDuration(text: string | undefined): number | undefined {
 async function run({ flags, positionals }: Arguments): Promise<number> {
   const { html, json, 'min-duration': minDuration } = flags as Record<string, string | undefined>;
   const minDurationMs = readMinDuration(minDuration);
-  if (html && json && path.resolve(html) === path.resolve(json)) {
-    throw new UsageError('--html and --json name the same file.');
-  }
-  for (const file of [html, json]) if (file) assertWritable(file);
+  checkOutputFiles({ html, json });
 
   const configFile = findConfigFile();
   if (!configFile) {
