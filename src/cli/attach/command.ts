@@ -2,6 +2,7 @@ import path from 'node:path';
 import { setStartDirectory } from '../../config/start-directory';
 import type { FinishedSpan } from '../../sdk/export/records';
 import { toOtlpRequest } from '../../sdk/export/thread/span-encodings';
+import { enablePnp } from '../code/enable-pnp';
 import { type Arguments, type Command, UsageError } from '../command';
 import type { TraceRequest } from '../otlp/types';
 import { printError, printStderr } from '../output';
@@ -71,6 +72,7 @@ async function attach({ flags, positionals: [pidText = '', ...targetTexts] }: Ar
   const agentFile = path.join(__dirname, 'attach-agent.js');
   const target = checkProcess(new ProcEntry(pid), agentFile);
   setStartDirectory(target.cwd);
+  enablePnp();
   const rules = loadRules(target, { targets, configPath, minDurationMs });
   const problems = problemsOnDisk(rules.config);
   if (isHopeless(rules.config, problems)) {

@@ -8,12 +8,12 @@ import type { Definition } from '../../config/types';
 import { mapAttachedTo } from '../../match/source-maps';
 import { type Selection, type Targets, builtinNameOf } from '../../match/targets';
 import { originalOf } from '../../rewrite/source-map';
-import { inventoryOf } from '../code/inventory';
-import type { Item } from '../code/item';
+import type { Declaration } from '../code/declaration';
+import { readModule } from '../code/read-module';
 
 const LISTENER_REMOVAL = /\b(?:off|remove\w*Listener|unsubscribe)\((?:[^()]*[\s,.])?([\w$]+)\s*\)/g;
 
-function lineFinder(file: string, text: string, named: string): (item: Item) => number | undefined {
+function lineFinder(file: string, text: string, named: string): (declaration: Declaration) => number | undefined {
   if (named === file) return ({ line }) => line;
   const attached = mapAttachedTo(text, file);
   const original = attached && originalOf(attached.map, () => undefined);
@@ -27,21 +27,24 @@ function sourceFunctions(file: string, selections: ReadonlyArray<Selection<Defin
   const text = readText(file) ?? '';
   const lineOf = lineFinder(file, text, (own[0] as Selection).named);
   const removed = new Set(Array.from(text.matchAll(LISTENER_REMOVAL), ([, name]) => name));
-  const isMatched = ({ names }: Item): boolean =>
+  const isMatched = ({ names }: Declaration): boolean =>
     own.some(
       ({ pattern, definition }) =>
         names.some((name) => matchName(pattern, name)) &&
         !(pattern.isWildcard && isExcludedBy(definition.excludes, names)),
     );
-  return inventoryOf(file, false)
-    .items.filter(
-      (item) => (item.kind === 'function' || item.kind === 'unknown') && !item.isInherited && isMatched(item),
+  return readModule(file, false)
+    .declarations.filter(
+      (declaration) =>
+        (declaration.kind === 'function' || declaration.kind === 'unknown') &&
+        !declaration.isInherited &&
+        isMatched(declaration),
     )
-    .map((item) => ({
-      names: item.names,
-      line: lineOf(item),
-      isUncertain: item.kind === 'unknown',
-      isRemovedAsListener: item.names.some(({ segments }) => removed.has(segments.at(-1))),
+    .map((declaration) => ({
+      names: declaration.names,
+      line: lineOf(declaration),
+      isUncertain: declaration.kind === 'unknown',
+      isRemovedAsListener: declaration.names.some(({ segments }) => removed.has(segments.at(-1))),
     }));
 }
 
