@@ -135,6 +135,8 @@ export class Call implements CallScope {
     } else {
       const link = isValidParent(linked) ? linked?.spanContext() : undefined;
       this.span = telemetry.startSpan(plan.origin, name, attributes, parent, undefined, link);
+      // A function is judged by its own time, and not by that of its span.
+      if (plan.backOff !== undefined) this.startedAt = monotonicTime();
     }
     this.context = telemetry.contextWith(parent, this.span, this);
   }
@@ -201,7 +203,7 @@ export class Call implements CallScope {
     if (isRoot) this.rootEndedAt = now;
     // Skipping the ended ones also keeps a loop of timers from holding a chain of calls.
     while (this.outer?.ended) this.outer = this.outer.outer;
-    plan.backOff?.record(now, now - this.startedAt);
+    plan.backOff?.record(now, now - this.startedAt, shortCalls);
     if (span === undefined || this.context === undefined) return;
 
     const deferred = span instanceof DeferredSpan ? span : undefined;
