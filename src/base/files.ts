@@ -1,4 +1,4 @@
-// Lookups on disk whose answer may be "there is none". None of them throws.
+// File system lookups that never throw.
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -12,7 +12,7 @@ export interface PackageJson {
   readonly imports?: unknown;
 }
 
-/** For lookups where a failure only means that the answer is not there. */
+/** Returns `undefined` if `find` throws. */
 export function unlessFails<T>(find: () => T): T | undefined {
   try {
     return find();

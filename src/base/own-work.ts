@@ -14,7 +14,7 @@ export function untraced<T>(work: () => T): T {
   }
 }
 
-/** As `untraced`, and a failure becomes the warning that `describe` returns. */
+/** Like `untraced`, but a failure becomes the warning that `describe` returns. */
 export function guarded<T>(work: () => T, describe: (reason: string) => string): T | undefined {
   try {
     return untraced(work);

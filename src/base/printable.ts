@@ -2,7 +2,7 @@
 const CONTROL = /[\u0000-\u001f\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 const NAMED: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
-/** Spells out control characters, so that users' text cannot steer a terminal or fake a line of ours. */
+/** Escapes control characters, so that users' text cannot control a terminal or forge one of our lines. */
 export function printable(text: string): string {
   return text.replace(CONTROL, (char) => NAMED[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

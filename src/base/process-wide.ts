@@ -17,7 +17,7 @@ export interface AppLocation {
   readonly folder: string | undefined;
 }
 
-/** As it was when the process started, so that all threads name one service. */
+/** Recorded at start, so that all threads derive the same service name. */
 export const appLocation = (): AppLocation =>
   processWide('app-location', () => ({ script: process.argv[1], folder: unlessFails(() => process.cwd()) }));
 

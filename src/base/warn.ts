@@ -45,12 +45,12 @@ export function warn(message: string): void {
   if (isNew(message)) writeLine(message);
 }
 
-/** As `warn`, but only under NOCODE_DEBUG. */
+/** Like `warn`, but only under NOCODE_DEBUG. */
 export function debug(message: () => string): void {
   if (debugging) warn(message());
 }
 
-/** The first line of what a caught value says. Never throws. */
+/** The first line of a caught value's message. Never throws. */
 export function reasonOf(error: unknown): string {
   try {
     return String((error as Error | undefined)?.message ?? error).split('\n', 1)[0] ?? '';

@@ -116,6 +116,15 @@ export interface MetricValue extends Instrument {
   readonly read: Reader<number>;
 }
 
+/** What the items of one config share while they are compiled. */
+export interface CompileContext {
+  readonly redactor: Redactor;
+  /** The folders that a relative `path` resolves against. */
+  readonly baseDirectories: readonly string[];
+  /** The metrics defined so far, by lower-case name. */
+  readonly instruments: Map<string, Instrument>;
+}
+
 export interface Problem {
   /** An `error` drops part of the config, and a `warning` does not. Only `check` shows a `note`. */
   readonly level: 'error' | 'warning' | 'note';

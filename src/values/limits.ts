@@ -1,6 +1,6 @@
 export const DEFAULT_LENGTH_LIMIT = 12_000;
 
-/** Where the dimensions of a metric are cut. */
+/** The length at which a metric's dimension values are truncated. */
 export const DIMENSION_LENGTH = 256;
 
 /** The most items in an array attribute, and the most attributes taken from one object. */

@@ -12,7 +12,7 @@ export interface Redactor {
   /** The length at which strings are truncated. */
   readonly limit: number;
   readonly names: RedactedNames;
-  /** The same with a limit that fits a dimension, if this one's is lower: that would merge a metric's series. */
+  /** A redactor for metric dimensions, set if the length limit is so low that truncation would merge series. */
   readonly forMetrics?: Redactor | undefined;
   /** Redacts `redact.patterns` in `text`, then truncates it to the length limit, or to `limit` if that is lower. */
   text(text: string, limit?: number): string;

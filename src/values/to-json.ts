@@ -73,7 +73,7 @@ export function toJson(value: unknown, key: string, redactor: Redactor): string 
       const name = String(index);
       const isSecret = followsSecretName || names.isListed(name, path);
       write(isSecret ? REDACTED_VIEW : (toJsonView(item, name) ?? { scalar: null }), `${path}.${name}`);
-      // A flag such as `--password` names the next item wherever it stands.
+      // A flag such as `--password` names the next item at any position.
       const mayBeName = (mayBePairs && index % 2 === 0) || (typeof item === 'string' && item[0] === '-');
       followsSecretName = mayBeName && names.namesSecret(item, path);
       index++;

@@ -44,12 +44,12 @@ export const runCommand: Command = {
   examples: [
     { args: '-- npm start', does: 'See each trace as it ends, and a summary on Ctrl-C' },
     { args: '--min-duration 5 -- npm start', does: 'See only the calls that take 5 ms or more, or fail' },
-    { args: '--html traces.html -- node job.js', does: 'Keep a waterfall to open in a browser' },
+    { args: '--html traces.html -- node job.js', does: 'Keep a page to open in a browser' },
     { args: '--json spans.json -- npx tsx src/main.ts', does: 'Keep every span for other tools' },
   ],
   flags: {
     'min-duration': { value: 'number', summary: 'Give every rule this minDurationMs: shorter calls make no span' },
-    html: { value: 'file', summary: 'Write a waterfall page that needs no network' },
+    html: { value: 'file', summary: 'Write a page with waterfalls and a flame graph, which needs no network' },
     json: { value: 'file', summary: 'Write all spans as OTLP JSON' },
   },
   positionals: { name: 'a command to run, such as "-- npm start"', min: 1, max: Infinity, verbatim: true },

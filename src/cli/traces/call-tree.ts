@@ -107,7 +107,7 @@ export function createCallTree(): CallTree {
   };
 }
 
-/** The spans at or below `roots` that the frame with these names above it, and its own last, is made of. */
+/** The spans that make up a frame. `path` holds the names of the frames from the top down to that one. */
 export function spansAtPath(roots: readonly SpanNode[], path: readonly string[]): SpanNode[] {
   let found: SpanNode[] = [];
   for (const [depth, name] of path.entries()) {

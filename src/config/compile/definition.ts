@@ -5,8 +5,7 @@ import { anyWildcard } from '../../values/wildcards';
 import type { DefinitionConfig } from '../input';
 import { type ConfigLocation, quote } from '../location';
 import { isRecord } from '../raw-config';
-import type { Definition, Target } from '../types';
-import type { CompileContext } from './context';
+import type { CompileContext, Definition, Target } from '../types';
 import { compileRule } from './rule';
 import { dropBlankKeys, readAliasedKey, validate } from './validate';
 

@@ -2,8 +2,7 @@ import { nearest } from '../../base/nearest';
 import { toFiniteNumber } from '../../values/convert';
 import type { MetricValueConfig, RuleConfig } from '../input';
 import { type ConfigLocation, quote } from '../location';
-import type { Attribute, Instrument, Metrics, MetricValue } from '../types';
-import type { CompileContext } from './context';
+import type { Attribute, CompileContext, Instrument, MetricValue, Metrics } from '../types';
 import { compileReader } from './expression';
 import { validate } from './validate';
 

@@ -103,7 +103,7 @@ function readPattern(text: string): PatternSource {
   return translateSyntax({ source: fixBackslashes(source), flags });
 }
 
-/** The regular expressions that an entry of `redact.patterns` may stand for, other than itself. They may be invalid. */
+/** The regular expressions that an entry of `redact.patterns` was probably meant as. They may be invalid. */
 export function patternReadings(text: string): PatternSource[] {
   // A YAML block ends with a newline. It may hold a pattern on each line, or one pattern laid out with `(?x)`.
   const isBlock = /\n\s*$/.test(text);
@@ -115,7 +115,7 @@ export function patternReadings(text: string): PatternSource[] {
     .filter(({ source, flags }) => source !== '' && (source !== text || flags !== ''));
 }
 
-/** `*.{email,phone}` and `card_(number|cvc)` each stand for two names. */
+/** `*.{email,phone}` and `card_(number|cvc)` each expand to two names. */
 function expandAlternatives(text: string): string[] {
   const [group, inner = ''] = /[{(](?:\?:)?([^{}()]*)[})]/.exec(text) ?? [];
   if (group === undefined) return [text];
@@ -143,7 +143,7 @@ function toWildcards(source: string): string[] {
   return names.every((name) => /^[\w.*-]+$/.test(name)) ? names : [];
 }
 
-/** What an entry of `redact.keys` may stand for. */
+/** What an entry of `redact.keys` was probably meant as. */
 export function keyReadings(text: string): KeyReadings {
   const key = toPlainText(text)
     .trim()
