@@ -4,6 +4,7 @@ import type { AttributeConfig } from '../input';
 import { type ConfigLocation, quote } from '../location';
 import type { Attribute } from '../types';
 import { compileSource } from './expression';
+import { toDottedPath } from './path-notation';
 import { dropBlankKeys, readAliasedKey, validate } from './validate';
 
 const EMPTY_SCOPE: CallScope = { args: [], self: undefined, result: undefined, error: undefined };
@@ -68,19 +69,4 @@ function compileArgumentPath(index: number, path: string | undefined, location: 
   );
   const asMeant = argumentSource(index, dotted);
   return (scope) => asWritten(scope) ?? asMeant(scope);
-}
-
-/**
- * Converts JavaScript, JSONPath or a JSON Pointer to a dotted path, and drops stray spaces and dots:
- * `$.user?.items[0]` is `user.items.0`.
- */
-function toDottedPath(text: string): string {
-  const path = text.trim();
-  return (path.startsWith('/') ? path.replaceAll('/', '.') : path)
-    .replace(/^\$(?=[.[]|$)/, '')
-    .replace(/\[\s*(['"]?)([^[\]'"]*)\1\s*\]/g, '.$2')
-    .split(/[?!]?\./)
-    .map((segment) => segment.trim())
-    .filter(Boolean)
-    .join('.');
 }
