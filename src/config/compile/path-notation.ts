@@ -1,6 +1,6 @@
 /**
- * The dotted path that `text` stands for, if it is written as JavaScript, JSONPath or a JSON Pointer, or has stray
- * spaces or dots: `$.user?.items[0]` is `user.items.0`.
+ * Converts JavaScript, JSONPath or a JSON Pointer to a dotted path, and drops stray spaces and dots:
+ * `$.user?.items[0]` is `user.items.0`.
  */
 export function toDottedPath(text: string): string {
   const path = text.trim();
