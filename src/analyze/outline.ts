@@ -55,7 +55,7 @@ export function outlineOf(program: Program, { enters, sourceNameAt }: OutlineOpt
     if (last !== PROTOTYPE) addName(value, needsNaming ? literalAtEnd(name) : name);
     if (isConstructor(value)) addName(value, literalAtEnd(memberName(name, CONSTRUCTOR)));
     onPath.add(value);
-    // What is assigned to a member of somebody else's object is traced on request only.
+    // What is assigned to a member of another module's object is traced on request only.
     visitMembers(value, value.link || value.isGlobal ? literalAtEnd(name) : name);
     if (value.inner && (enters?.(last) ?? true)) visitInner(value.inner(), literalAtEnd(name));
     onPath.delete(value);

@@ -10,7 +10,7 @@ interface Member {
 
 const NO_MEMBERS = new Set([PROTOTYPE, 'constructor', 'arguments', 'caller', '__proto__']);
 
-/** The keys that wildcards may stand for: those of `holder`, and for an instance the methods of its class. */
+/** The keys that wildcards may match: those of `holder`, and for an instance the methods of its class. */
 export function keysInReach(holder: object, isPrototype: boolean): string[] {
   if (Array.isArray(holder) || ArrayBuffer.isView(holder)) return [];
   const type = parentOf(holder);

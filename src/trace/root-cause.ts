@@ -10,7 +10,7 @@ const MAX_TRACES = 5000;
 const MAX_PRIMITIVES = 8;
 const MAX_CAUSES = 32;
 
-// Two generations stand in for a list by age: when the young one is full, the old one is forgotten.
+// Two generations are cheaper than a list by age: when the young one is full, the old one is forgotten.
 let young = new Map<string, Failures>();
 let old = new Map<string, Failures>();
 

@@ -7,7 +7,7 @@ const { constantFrom, record } = fc;
 const parts = record({
   fn: expression,
   other: expression,
-  // Where only a run shows the value, a function's own name goes on meaning the function without its wrapper.
+  // Where the value is created at run time, a function's own name goes on meaning the function without its wrapper.
   plain: plainExpression,
   arrow: blockArrow,
   declare: declaration,

@@ -1,6 +1,7 @@
 // Routes the spans of a run from the receiver to the terminal, the statistics and the output files.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readSpans } from '../otlp/read-spans';
+import type { TraceRequest } from '../otlp/types';
 import { type Receiver, startReceiver } from '../otlp/receiver';
 import { createTracePrinter } from '../terminal/trace-printer';
 import type { Terminal } from '../terminal/tree';
@@ -16,6 +17,8 @@ const DRAIN_TIMEOUT_MS = 3000;
 
 export interface Recording {
   readonly url: string;
+  /** For spans that do not come through the receiver. */
+  add(request: TraceRequest): void;
   /** Waits for the last spans, prints the remaining traces, and stops the receiver. */
   finish(afterSignal: boolean): Promise<NameStatistics[]>;
 }
@@ -47,14 +50,17 @@ export async function startRecording(terminal: Terminal, spool?: JsonSpool, samp
     printer.show(chunks, performance.now());
   }
 
-  const receiver = await startReceiver((request) => {
+  function add(request: TraceRequest): void {
     assembler.add(readSpans(request), performance.now());
     spool?.add(request);
-  });
+  }
+
+  const receiver = await startReceiver(add);
   const timer = setInterval(() => release(), POLL_INTERVAL_MS);
 
   return {
     url: receiver.url,
+    add,
     async finish(afterSignal) {
       await waitForExporters(receiver, afterSignal);
       clearInterval(timer);

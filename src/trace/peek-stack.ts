@@ -1,1 +1,0 @@
-export { peekStack } from '../platform/stack';
