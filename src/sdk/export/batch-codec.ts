@@ -60,6 +60,11 @@ export class BatchWriter {
     for (const [value, index] of this.indexes) if (index >= sharedCount) this.indexes.delete(value);
   }
 
+  byte(number: number): void {
+    this.reserve(1);
+    this.bytes[this.end++] = number;
+  }
+
   /** A whole number from 0 to 2³¹ - 1. */
   count(number: number): void {
     this.reserve(5);
@@ -86,31 +91,31 @@ export class BatchWriter {
   shared(value: unknown): void {
     const index = this.indexes.get(value);
     if (index !== undefined) return this.count(Shared.FIRST_INDEX + index);
-    this.count(Shared.NEW);
+    this.byte(Shared.NEW);
     this.value(value);
     this.indexes.set(value, this.indexes.size);
   }
 
   value(value: unknown): void {
     if (typeof value === 'string') {
-      this.count(Tag.TEXT);
+      this.byte(Tag.TEXT);
       this.text(value);
     } else if (typeof value === 'number') {
       const isCount = (value & 0x7fffffff) === value;
-      this.count(isCount ? Tag.COUNT : Tag.DOUBLE);
+      this.byte(isCount ? Tag.COUNT : Tag.DOUBLE);
       if (isCount) this.count(value);
       else this.double(value);
     } else if (typeof value === 'boolean') {
-      this.count(value ? Tag.TRUE : Tag.FALSE);
+      this.byte(value ? Tag.TRUE : Tag.FALSE);
     } else if (Array.isArray(value)) {
-      this.count(Tag.LIST);
+      this.byte(Tag.LIST);
       this.count(value.length);
       for (let i = 0; i < value.length; i++) this.value(value[i]);
     } else if (typeof value === 'object' && value !== null) {
-      this.count(Tag.OBJECT);
+      this.byte(Tag.OBJECT);
       this.entries(value as Record<string, unknown>, false);
     } else {
-      this.count(Tag.NOTHING);
+      this.byte(Tag.NOTHING);
     }
   }
 
@@ -122,7 +127,7 @@ export class BatchWriter {
       if (valuesAreShared) this.shared(value);
       else this.value(value);
     }
-    this.count(Shared.END_OF_OBJECT);
+    this.byte(Shared.END_OF_OBJECT);
   }
 
   private text(text: string): void {
@@ -167,7 +172,7 @@ function viewOf(bytes: Buffer): DataView {
 /** Reads what `BatchWriter` wrote, method for method. */
 export class BatchReader {
   readonly bytes: Buffer;
-  private readonly view: DataView;
+  readonly view: DataView;
   private at = 0;
   private readonly known: unknown[] = [];
 
@@ -181,9 +186,17 @@ export class BatchReader {
     return (this.at += size) - size;
   }
 
+  byte(): number {
+    return this.bytes[this.at++] as number;
+  }
+
   count(): number {
-    let number = 0;
-    for (let shift = 0; ; shift += 7) {
+    const first = this.byte();
+    return first < 128 ? first : this.restOfCount(first & 127);
+  }
+
+  private restOfCount(number: number): number {
+    for (let shift = 7; ; shift += 7) {
       const byte = this.bytes[this.at++] as number;
       number |= (byte & 127) << shift;
       if (!(byte & 128)) return number;
@@ -205,7 +218,7 @@ export class BatchReader {
     return value;
   }
 
-  value(tag = this.count()): unknown {
+  value(tag = this.byte()): unknown {
     switch (tag) {
       case Tag.TEXT:
         return this.text();

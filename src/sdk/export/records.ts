@@ -82,11 +82,11 @@ export interface Measurement {
 export function writeSpan(writer: BatchWriter, span: FinishedSpan): void {
   writer.shared(span.template);
   writer.shared(span.name);
-  writer.count(span.kind & 7);
-  writer.count(span.traceFlags & 255);
+  writer.byte(span.kind & 7);
+  writer.byte(span.traceFlags);
   writer.hex(span.traceId, 16);
   writer.hex(span.spanId, 8);
-  writer.count(span.parentId ? 1 : 0);
+  writer.byte(span.parentId ? 1 : 0);
   if (span.parentId) writer.hex(span.parentId, 8);
   writer.double(span.startedAt);
   writer.double(span.duration);
@@ -110,11 +110,11 @@ export function readSpan(reader: BatchReader): FinishedSpan {
   return {
     template: reader.shared() as SpanTemplate,
     name: reader.shared() as string,
-    kind: reader.count(),
-    traceFlags: reader.count(),
+    kind: reader.byte(),
+    traceFlags: reader.byte(),
     traceId: reader.hex(16),
     spanId: reader.hex(8),
-    parentId: reader.count() ? reader.hex(8) : undefined,
+    parentId: reader.byte() ? reader.hex(8) : undefined,
     startedAt: reader.double(),
     duration: reader.double(),
     attributes: reader.value() as Attributes | undefined,

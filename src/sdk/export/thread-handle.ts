@@ -54,7 +54,10 @@ function bundlesFor(message: ThreadMessage): string[] {
   const settings = 'traces' in message ? message.traces : 'metrics' in message ? message.metrics : undefined;
   const hasGrpc = settings?.exporters.some((exporter) => exporter !== 'console' && exporter.protocol === 'grpc');
   const hasPrometheus = 'prometheus' in message || ('metrics' in message && message.metrics.prometheus);
-  return [...(hasGrpc ? ['grpc-client'] : []), ...(hasPrometheus ? ['prometheus-text'] : [])];
+  const hasMetrics = hasPrometheus || 'metrics' in message;
+  return [hasGrpc && 'grpc-client', hasMetrics && 'metrics-sdk', hasPrometheus && 'prometheus-text'].flatMap(
+    (name) => name || [],
+  );
 }
 
 /** A thread that starts in a deleted folder dies, and Node says so too late for an exit. */

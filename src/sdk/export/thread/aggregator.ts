@@ -1,18 +1,14 @@
 import type { Attributes } from '@opentelemetry/api';
-import { resourceFromAttributes } from '@opentelemetry/resources';
-import {
-  AggregationTemporality,
-  AggregationType,
-  InstrumentType,
-  MeterProvider,
-  MetricReader,
-  type ResourceMetrics,
-} from '@opentelemetry/sdk-metrics';
+import type { ResourceMetrics } from '@opentelemetry/sdk-metrics';
 import { warn } from '../../../base/warn';
 import type { Recorder } from '../../../trace/telemetry';
 import type { Instrument } from '../../../config/types';
 import { meterRecorder } from '../meter-recorder';
 import type { Measurement } from '../records';
+import { getBundle } from './bundles';
+
+const { AggregationTemporality, AggregationType, InstrumentType, MeterProvider, MetricReader, resourceFromAttributes } =
+  getBundle('metrics-sdk');
 
 export interface Aggregator {
   /** `convert` gives the attributes that a series is known by. */

@@ -3,6 +3,7 @@ import { compileFunction } from 'node:vm';
 
 interface Bundles {
   'grpc-client': typeof import('./grpc-client.entry');
+  'metrics-sdk': typeof import('./metrics-sdk.entry');
   'prometheus-text': typeof import('./prometheus-text.entry');
 }
 

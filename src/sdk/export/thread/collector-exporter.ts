@@ -1,4 +1,3 @@
-import { gzipSync } from 'node:zlib';
 import { reasonOf } from '../../../base/warn';
 import { isOutOfDescriptors } from '../descriptors';
 import type { CollectorSettings } from '../settings';
@@ -22,6 +21,8 @@ const MAX_REASON_LENGTH = 200;
 /** A shorter word is no secret, and would match parts of the reason by chance. */
 const MIN_SECRET_LENGTH = 3;
 
+const gzip = (body: Uint8Array): Buffer => (require('node:zlib') as typeof import('node:zlib')).gzipSync(body);
+
 export function collectorExporter<T extends Items<T>>(
   settings: CollectorSettings,
   encodings: Encodings<T>,
@@ -41,7 +42,7 @@ export function collectorExporter<T extends Items<T>>(
       return { status: 'too large', reason: 'over 4 MB' };
     transport ??= protocol === 'grpc' ? grpcTransport(settings, encodings.grpcMethod) : httpTransport(settings);
     // Not in the background, where it would take its turn in the app's thread pool. gRPC compresses by itself.
-    return transport.send(settings.gzip && protocol !== 'grpc' ? gzipSync(body) : body);
+    return transport.send(settings.gzip && protocol !== 'grpc' ? gzip(body) : body);
   }
 
   function resultOf(outcome: Outcome): ExportResult {

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
+import { urlToHttpOptions } from 'node:url';
 import type { CollectorSettings } from '../settings';
 import { MAX_IDLE_MS, type Outcome, type Transport } from './exporter';
 import { readReason } from './responses';
@@ -52,6 +53,7 @@ export function httpTransport(settings: CollectorSettings): Transport {
   };
   const agent = new client.Agent(agentOptions);
   const options = {
+    ...urlToHttpOptions(new URL(url)),
     method: 'POST',
     agent,
     headers: {
@@ -65,15 +67,15 @@ export function httpTransport(settings: CollectorSettings): Transport {
   const lastUsed = new WeakMap<Socket, number>();
 
   function closeIdleSince(time: number): void {
-    for (const socket of Object.values(agent.freeSockets).flat()) {
-      if (socket && (lastUsed.get(socket) ?? 0) <= time) socket.destroy();
+    for (const sockets of Object.values(agent.freeSockets)) {
+      for (const socket of sockets ?? []) if ((lastUsed.get(socket) ?? 0) <= time) socket.destroy();
     }
   }
 
   function send(body: Uint8Array): Promise<Outcome> {
     closeIdleSince(Date.now() - MAX_IDLE_MS);
     return new Promise((resolve) => {
-      const request = client.request(url, options);
+      const request = client.request(options);
       let wasSent = false;
       let isAnswered = false;
 

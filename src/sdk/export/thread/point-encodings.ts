@@ -1,9 +1,11 @@
 import { inspect } from 'node:util';
 import type { Attributes } from '@opentelemetry/api';
-import { JsonMetricsSerializer, ProtobufMetricsSerializer } from '@opentelemetry/otlp-transformer';
 import type { DataPoint, MetricData, ResourceMetrics } from '@opentelemetry/sdk-metrics';
+import { getBundle } from './bundles';
 import type { Encodings } from './exporter';
 import { jsonNumber } from './otlp-values';
+
+const { JsonMetricsSerializer, ProtobufMetricsSerializer } = getBundle('metrics-sdk');
 
 /** A data point with what it belongs to, so that a request can be split anywhere. */
 interface Point {

@@ -7,19 +7,29 @@ export const enum WireType {
   FIXED32 = 5,
 }
 
-const INITIAL_BYTES = 128 * 1024;
+const MAX_TAG_BYTES = 2;
+const MAX_VARINT_BYTES = 10;
 /** Up to this length, a loop beats a call into V8. */
 const SHORT_COPY = 32;
 
 const varintSize = (value: number): number => (value < 128 ? 1 : 1 + varintSize(value >>> 7));
 
+export const tagOf = (field: number, type: WireType): number => (field << 3) | type;
+
+/** Writes `seconds` × 10⁹ + `nanoseconds` in 64 bits. The low half is exact, and corrects the rounding of the whole. */
+export function setNanoseconds(view: DataView, at: number, seconds: number, nanoseconds: number): void {
+  const low = (Math.imul(seconds, 1e9) + nanoseconds) >>> 0;
+  view.setUint32(at, low, true);
+  view.setUint32(at + 4, Math.round((seconds * 1e9 + nanoseconds - low) / 2 ** 32), true);
+}
+
 /** A class, because V8 inlines its methods and keeps `end` unboxed. */
 export class ProtobufWriter {
   bytes: Buffer;
+  view: DataView;
   end = 0;
-  private view: DataView;
 
-  constructor(size = INITIAL_BYTES) {
+  constructor(size = 256) {
     this.bytes = Buffer.allocUnsafeSlow(size);
     this.view = new DataView(this.bytes.buffer);
   }
@@ -29,15 +39,21 @@ export class ProtobufWriter {
     return this.bytes.subarray(start, this.end);
   }
 
+  /** Moves past `size` bytes for the caller to fill, and returns where they start. It may replace `bytes` and `view`. */
+  skip(size: number): number {
+    this.reserve(size);
+    return (this.end += size) - size;
+  }
+
   /** A whole number from 0 to 2³² - 1. */
   uint32(field: number, value: number): void {
-    this.tag(field, WireType.VARINT, 5);
+    this.tag(field, WireType.VARINT);
     this.varint(value);
   }
 
   int64(field: number, value: number): void {
     if (value >>> 0 === value) return this.uint32(field, value);
-    this.tag(field, WireType.VARINT, 10);
+    this.tag(field, WireType.VARINT);
     let high = Math.floor(value / 2 ** 32) >>> 0;
     let low = value >>> 0;
     for (; high > 0; high >>>= 7) {
@@ -48,73 +64,78 @@ export class ProtobufWriter {
   }
 
   double(field: number, value: number): void {
-    this.tag(field, WireType.FIXED64, 8);
-    this.view.setFloat64(this.end, value, true);
-    this.end += 8;
+    this.tag(field, WireType.FIXED64);
+    this.view.setFloat64(this.skip(8), value, true);
   }
 
   fixed32(field: number, value: number): void {
-    this.tag(field, WireType.FIXED32, 4);
-    this.view.setUint32(this.end, value, true);
-    this.end += 4;
+    this.tag(field, WireType.FIXED32);
+    this.view.setUint32(this.skip(4), value, true);
   }
 
-  /** `seconds` × 10⁹ + `nanoseconds`, as a fixed64. The low half is exact, and corrects the rounding of the whole. */
   nanoseconds(field: number, seconds: number, nanoseconds: number): void {
-    this.tag(field, WireType.FIXED64, 8);
-    const low = (Math.imul(seconds, 1e9) + nanoseconds) >>> 0;
-    this.view.setUint32(this.end, low, true);
-    this.view.setUint32(this.end + 4, Math.round((seconds * 1e9 + nanoseconds - low) / 2 ** 32), true);
-    this.end += 8;
+    this.tag(field, WireType.FIXED64);
+    setNanoseconds(this.view, this.skip(8), seconds, nanoseconds);
   }
 
   string(field: number, text: string): void {
     const size = Buffer.byteLength(text);
-    this.tag(field, WireType.LENGTH, 5 + size);
-    this.varint(size);
-    this.end += this.bytes.write(text, this.end);
+    this.length(field, size);
+    const at = this.skip(size);
+    this.bytes.write(text, at);
   }
 
   /** A field of type `bytes` or `string`, from a part of `source`. */
   slice(field: number, source: Uint8Array, start: number, size: number): void {
-    this.tag(field, WireType.LENGTH, 5 + size);
-    this.varint(size);
-    const { bytes, end } = this;
-    if (size > SHORT_COPY) bytes.set(source.subarray(start, start + size), end);
-    else for (let i = 0; i < size; i++) bytes[end + i] = source[start + i] as number;
-    this.end = end + size;
+    this.length(field, size);
+    const at = this.skip(size);
+    const { bytes } = this;
+    if (size > SHORT_COPY) bytes.set(source.subarray(start, start + size), at);
+    else for (let i = 0; i < size; i++) bytes[at + i] = source[start + i] as number;
   }
 
   /** Fields that are encoded already. */
   append(encoded: Uint8Array): void {
-    this.reserve(encoded.length);
-    this.bytes.set(encoded, this.end);
-    this.end += encoded.length;
+    const at = this.skip(encoded.length);
+    this.bytes.set(encoded, at);
   }
 
-  /** Starts a nested message, and returns the argument for `endMessage`. */
-  startMessage(field: number): number {
-    this.tag(field, WireType.LENGTH, 1);
-    return ++this.end;
+  /**
+   * Starts a nested message in a field from 1 to 15, and returns the argument for `endMessage`.
+   * `lengthBytes` are left for its length, and a wrong guess only costs moving the message.
+   */
+  startMessage(field: number, lengthBytes = 1): number {
+    const at = this.skip(1 + lengthBytes);
+    this.bytes[at] = tagOf(field, WireType.LENGTH);
+    return this.end;
   }
 
-  /** One byte was left for the length. A longer one moves the message. */
-  endMessage(start: number): void {
+  endMessage(start: number, lengthBytes = 1): void {
     const size = this.end - start;
-    const extra = varintSize(size) - 1;
-    if (extra > 0) {
-      this.reserve(extra);
-      this.bytes.copyWithin(start + extra, start, this.end);
+    if (lengthBytes === 1 && size < 128) this.bytes[start - 1] = size;
+    else this.setLength(start - lengthBytes, start, size);
+  }
+
+  private setLength(at: number, start: number, size: number): void {
+    const newStart = at + varintSize(size);
+    if (newStart !== start) {
+      this.reserve(MAX_VARINT_BYTES);
+      this.bytes.copyWithin(newStart, start, this.end);
     }
-    this.end = start - 1;
+    this.end = at;
     this.varint(size);
     this.end += size;
   }
 
-  /** Also makes room for a value of `valueSize` bytes. */
-  private tag(field: number, type: WireType, valueSize: number): void {
-    this.reserve(2 + valueSize);
-    this.varint((field << 3) | type);
+  private length(field: number, size: number): void {
+    this.tag(field, WireType.LENGTH);
+    this.varint(size);
+  }
+
+  /** Also makes room for a number. */
+  private tag(field: number, type: WireType): void {
+    this.reserve(MAX_TAG_BYTES + MAX_VARINT_BYTES);
+    this.varint(tagOf(field, type));
   }
 
   private varint(value: number): void {
@@ -132,6 +153,13 @@ export class ProtobufWriter {
     this.bytes = larger;
     this.view = new DataView(larger.buffer);
   }
+}
+
+/** The bytes of what `write` writes. */
+export function encode(write: (writer: ProtobufWriter) => void): Buffer {
+  const writer = new ProtobufWriter();
+  write(writer);
+  return writer.written();
 }
 
 /** The values of one field: numbers for varints, and bytes for all else. Throws if `message` is not protobuf. */

@@ -4,7 +4,7 @@ import { type Attributes, type HrTime, SpanKind, SpanStatusCode } from '@opentel
 import { type FinishedSpan, readRecords, readSpan, type SpanEvent } from '../records';
 import type { Encodings } from './exporter';
 import { flagsOf, jsonNumber, nanosecondsOf, secondsOf, type SpanRange, validLinks } from './otlp-values';
-import { encodeSpansAsProtobuf } from './span-protobuf';
+import { createProtobufEncoder } from './span-protobuf';
 
 const UNSET = { code: SpanStatusCode.UNSET };
 
@@ -154,7 +154,7 @@ export function spanEncodings(resource: Attributes): Encodings<SpanRange> {
   return {
     unit: 'span',
     grpcMethod: '/opentelemetry.proto.collector.trace.v1.TraceService/Export',
-    protobuf: (range) => encodeSpansAsProtobuf(range, resource),
+    protobuf: createProtobufEncoder(resource),
     json: (range) => Buffer.from(JSON.stringify(toOtlpRequest(spansIn(range), resource))),
     zipkin: (range) => Buffer.from(JSON.stringify(spansIn(range).map((span) => toZipkinSpan(span, resource)))),
     console: (range) => spansIn(range).map((span) => toConsoleText(span, resource)),
