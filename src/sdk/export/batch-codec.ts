@@ -174,7 +174,8 @@ export class BatchReader {
   readonly bytes: Buffer;
   readonly view: DataView;
   private at = 0;
-  private readonly known: unknown[] = [];
+  /** By their marks, so the first are unused. */
+  private readonly known: unknown[] = [undefined, undefined];
 
   constructor(memory: ArrayBuffer) {
     this.bytes = Buffer.from(memory);
@@ -212,7 +213,7 @@ export class BatchReader {
   }
 
   shared(mark = this.count()): unknown {
-    if (mark !== Shared.NEW) return this.known[mark - Shared.FIRST_INDEX];
+    if (mark !== Shared.NEW) return this.known[mark];
     const value = this.value();
     this.known.push(value);
     return value;

@@ -152,7 +152,8 @@ export function createThreadHandle(data: Omit<ThreadData, 'channel'>): ThreadHan
         to.postMessage({ bundle, code: readBundle(bundle) } satisfies ThreadMessage);
         postedBundles.add(bundle);
       }
-      to.postMessage(message, isRunning && 'batch' in message ? [message.batch.memory] : []);
+      // Copied, because after one transfer of a buffer V8 deoptimizes all code that uses typed arrays, the app's too.
+      to.postMessage(message);
     }
     if (isRunning) kept.length = postedCount = 0;
   }

@@ -9,15 +9,16 @@ const calls = (count, value = 'i') => `for (let i = 0; i < ${count}; i++) work($
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 const sorted = (spans) => valuesOf(spans).sort((a, b) => a - b);
 
-describe.concurrent('a healthy collector', () => {
-  test('gets each span of a burst once, though it is longer than the queue', async (context) => {
-    // Decoding as they come would make this process the slow collector.
-    const receiver = await startHttpReceiver(context, () => ({ status: 202 }));
-    const run = await runApp({ ...appThat(`${calls(110_000)} process.exit();`), receiver });
-    expect(run.warnings).toEqual([]);
-    expect(sorted(run.requests.flatMap(({ body }) => readSpans(body))).join()).toBe(upTo(110_000).join());
-  });
+// Alone, because decoding it all would keep the receivers of other tests from answering.
+test('a healthy collector gets each span of a burst once, though it is longer than the queue', async (context) => {
+  // Decoding as they come would make this process the slow collector.
+  const receiver = await startHttpReceiver(context, () => ({ status: 202 }));
+  const run = await runApp({ ...appThat(`${calls(110_000)} process.exit();`), receiver });
+  expect(run.warnings).toEqual([]);
+  expect(sorted(run.requests.flatMap(({ body }) => readSpans(body))).join()).toBe(upTo(110_000).join());
+});
 
+describe.concurrent('a healthy collector', () => {
   test('gets spans while the app is stuck in synchronous code', async (context) => {
     const receiver = await startHttpReceiver(context);
     startApp(context, appThat('work(1); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0);'), receiver);
@@ -27,7 +28,8 @@ describe.concurrent('a healthy collector', () => {
   test('gets each span once while both threads reach for the same batch', async (context) => {
     const receiver = await startHttpReceiver(context);
     const code = `for (let i = 0; i < 5000; i++) { work(i); for (const end = performance.now() + 0.15; performance.now() < end; ); }`;
-    await runApp({ ...appThat(code), receiver, env: { OTEL_BSP_SCHEDULE_DELAY: '0' } });
+    const run = await runApp({ ...appThat(code), receiver, env: { OTEL_BSP_SCHEDULE_DELAY: '0' } });
+    expect(run.warnings).toEqual([]);
     expect(sorted(receiver.spans)).toEqual(upTo(5000));
   });
 
