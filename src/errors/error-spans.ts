@@ -34,7 +34,7 @@ function writeSpan({ config, telemetry }: Session, name: ErrorSpanName, { error,
     if (span.isRecording()) recordFailure(span, error, facts, redactor, { time });
   } finally {
     span.end(time);
-    if (isLambda() && !trace.getSpan(parent)?.isRecording()) void telemetry.flush();
+    if (isLambda() && !trace.getSpan(parent)?.isRecording()) void telemetry.flush(true);
   }
 }
 

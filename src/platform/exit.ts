@@ -21,6 +21,11 @@ export function beforeExitFlush(task: () => void): void {
   exitTasks.push(task);
 }
 
+let hasRunOut = false;
+
+/** Whether this thread has had its `beforeExit` event. */
+export const hasEventLoopRunOut = (): boolean => hasRunOut;
+
 /** Holds back `beforeExit` until `drain` is done. The app's listeners may start more work, so with any it is not the last. */
 function drainBeforeExit(drain: Drain): void {
   let hasDrained = false;
@@ -38,6 +43,7 @@ function drainBeforeExit(drain: Drain): void {
  * `drain` needs the event loop, so it runs only when that is empty, and on a signal from outside.
  */
 export function flushOnExit(flush: () => void, drain: Drain | undefined): ExitHooks {
+  observeEvent('beforeExit', () => (hasRunOut = true));
   if (drain) drainBeforeExit(drain);
 
   function flushSafely(): void {

@@ -47,7 +47,7 @@ export function provideTelemetry({ redactor, libraries, sdk, hasMetrics, configF
 
   const { activate, releaseSignals } = flushOnExit(() => {
     provider.endOpenSpans();
-    exportClient.flush(true);
+    exportClient.flushSync(true);
   }, drain);
   const exportClient = createExportClient({ hasMetrics, onMeasurement: activate, readEnv });
   const provider = createProvider(exportClient, redactor, readEnvAtFirstSpan, activate);
@@ -74,6 +74,7 @@ export function provideTelemetry({ redactor, libraries, sdk, hasMetrics, configF
       { tracerProvider: () => app.trace, meterProvider: () => app.metrics, contextManager: shared.contextManager },
       { startSpan: provider.startTracedCall, recorder: exportClient.recorder },
     ),
-    flush: async () => void (await Promise.all([provider.forceFlush(), flushAppSdk()])),
+    flush: async (blocks) =>
+      void (await Promise.all([blocks ? exportClient.flushSync() : provider.forceFlush(), flushAppSdk()])),
   };
 }

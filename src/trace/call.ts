@@ -179,7 +179,7 @@ export class Call implements CallScope {
   private flush(): void {
     const { plan, span } = this;
     const isDropped = span instanceof DeferredSpan && span.isDropped();
-    if (plan.rule.flush || !isDropped) this.flushed = plan.telemetry.flush();
+    if (plan.rule.flush || !isDropped) this.flushed = plan.telemetry.flush(true);
   }
 
   private recordEnd(threw: boolean): void {

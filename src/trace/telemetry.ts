@@ -43,9 +43,9 @@ export interface Telemetry {
   /** May be asked for the same instrument any number of times. */
   recorder(instrument: Instrument): Recorder;
   /**
-   * Sends the finished spans and the metrics. Our SDK has done so when this returns, and the app's when the promise
-   * resolves. That never rejects, and takes 10 seconds at most.
+   * Sends the finished spans and the metrics. It never rejects, and settles within 10 seconds.
+   * If it `blocks`, our own SDK has sent them by the time that it returns.
    */
-  flush(): Promise<void>;
+  flush(blocks?: boolean): Promise<void>;
   hasAppSdk?(): boolean;
 }

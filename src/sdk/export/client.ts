@@ -122,5 +122,6 @@ export function createExportClient({ hasMetrics, onMeasurement, readEnv }: Optio
       };
     },
     flush: thread.flush,
+    flushSync: thread.flushSync,
   };
 }

@@ -9,7 +9,7 @@ export type FlushChannel = Int32Array;
 const REQUESTED = 0;
 const COMPLETED = 1;
 const HEARTBEAT = 2;
-/** The thread that owns the channel waits here for as long as it lives. */
+/** The thread that owns the channel, and its export thread, wait here for as long as they live. */
 const OWNER = 3;
 /** Set by a request from a thread that is about to end. */
 const IS_FINAL = 4;
@@ -22,9 +22,10 @@ const CHANNEL_COUNT = 0;
 
 export const EXIT_TIMEOUT_MS = 10_000;
 const POLL_MS = 50;
+const ASYNC_POLL_MS = 1;
 const HEARTBEAT_MS = 100;
-/** A busy machine can be slow to start a thread. Another thread's, if it is quiet, was most likely just stopped. */
-const OWN_HEARTBEAT_TIMEOUT_MS = 5000;
+/** A busy machine can be slow to start a thread. A worker's that ran and is quiet was most likely just stopped. */
+const HEARTBEAT_TIMEOUT_MS = 5000;
 const WORKER_HEARTBEAT_TIMEOUT_MS = 1000;
 
 const createCells = (channels: number): Int32Array =>
@@ -58,7 +59,7 @@ async function markAlive(channel: FlushChannel): Promise<void> {
 function channelsOfLiveWorkers(table: Int32Array): FlushChannel[] {
   const length = Math.min(Atomics.load(table, CHANNEL_COUNT), MAX_CHANNELS - 1);
   return Array.from({ length }, (_, i) => channelAt(table, i + 1)).filter(
-    (channel) => Atomics.notify(channel, OWNER) > 0,
+    (channel) => Atomics.notify(channel, OWNER, 1) > 0,
   );
 }
 
@@ -69,28 +70,52 @@ function requestFlush(channel: FlushChannel, isFinal: boolean): number {
   return request;
 }
 
-function waitForFlush(channel: FlushChannel, request: number, heartbeatTimeout: number, deadline: number): boolean {
+/** Yields the channel and its last answer whenever the caller has to wait. Returns whether the flush was answered. */
+type Waits = Generator<readonly [channel: FlushChannel, answered: number], boolean>;
+
+function* waitForFlush(channel: FlushChannel, request: number, heartbeatTimeout: number, deadline: number): Waits {
   let heartbeat = Atomics.load(channel, HEARTBEAT);
   let heardAt = monotonicTime();
   for (let answered; (answered = Atomics.load(channel, COMPLETED)) < request;) {
     const latest = Atomics.load(channel, HEARTBEAT);
     if (latest !== heartbeat) [heartbeat, heardAt] = [latest, monotonicTime()];
     if (monotonicTime() >= Math.min(deadline, heardAt + heartbeatTimeout)) return false;
-    Atomics.wait(channel, COMPLETED, answered, POLL_MS);
+    yield [channel, answered];
   }
   return true;
 }
 
-/** Blocks until `own` has flushed and, on the main thread, every worker's channel too. False if `own` did not answer. */
-export function flushChannels(table: Int32Array, own: FlushChannel | undefined, isFinal: boolean): boolean {
+function* flushAll(table: Int32Array, own: FlushChannel | undefined, isFinal: boolean): Waits {
   const deadline = monotonicTime() + EXIT_TIMEOUT_MS;
   const others = (isMainThread ? channelsOfLiveWorkers(table) : []).map((channel) => ({
     channel,
     request: requestFlush(channel, isFinal),
   }));
-  const answered = !own || waitForFlush(own, requestFlush(own, isFinal), OWN_HEARTBEAT_TIMEOUT_MS, deadline);
-  for (const { channel, request } of others) waitForFlush(channel, request, WORKER_HEARTBEAT_TIMEOUT_MS, deadline);
+  const answered = !own || (yield* waitForFlush(own, requestFlush(own, isFinal), HEARTBEAT_TIMEOUT_MS, deadline));
+  for (const { channel, request } of others) {
+    const timeout = isServed(channel) ? WORKER_HEARTBEAT_TIMEOUT_MS : HEARTBEAT_TIMEOUT_MS;
+    yield* waitForFlush(channel, request, timeout, deadline);
+  }
   return answered;
+}
+
+/** Blocks until `own` has flushed and, on the main thread, every worker's channel too. False if `own` did not answer. */
+export function flushChannelsSync(table: Int32Array, own: FlushChannel | undefined, isFinal: boolean): boolean {
+  const waits = flushAll(table, own, isFinal);
+  for (;;) {
+    const { done, value } = waits.next();
+    if (done) return value;
+    Atomics.wait(value[0], COMPLETED, value[1], POLL_MS);
+  }
+}
+
+/** The same while the event loop runs on. It polls, because `waitAsync` would not keep the process alive for the caller. */
+export function flushChannels(table: Int32Array, own: FlushChannel | undefined): Promise<void> {
+  const waits = flushAll(table, own, false);
+  return new Promise(function poll(resolve): void {
+    if (waits.next().done) resolve();
+    else setTimeout(poll, ASYNC_POLL_MS, resolve);
+  });
 }
 
 /** Whether an export thread has started to serve the channel. */
@@ -103,6 +128,8 @@ export async function serveFlushRequests(
 ): Promise<never> {
   const beat = (): number => Atomics.add(channel, HEARTBEAT, 1);
   beat();
+  // A busy owner cannot renew its own wait after a flush.
+  void markAlive(channel);
   for (let request = 0; ;) {
     await waitAsync(channel, REQUESTED, request).value;
     request = Atomics.load(channel, REQUESTED);

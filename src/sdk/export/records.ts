@@ -62,11 +62,10 @@ export interface FinishedSpan {
 export interface ExportClient {
   send(span: FinishedSpan): void;
   recorder(instrument: Instrument): Recorder;
-  /**
-   * Blocks until what was sent is delivered, or the time allowed is up. The rest goes on waiting, unless the flush
-   * `isFinal`: then it is reported as dropped.
-   */
-  flush(isFinal?: boolean): void;
+  /** Settles when what was sent is delivered, or the time allowed is up. The rest goes on waiting. */
+  flush(): Promise<void>;
+  /** Blocks for as long. If the flush `isFinal`, the rest is reported as dropped. */
+  flushSync(isFinal?: boolean): void;
 }
 
 /** The instrumentation scope of the spans and metrics that rules make. */

@@ -9,7 +9,15 @@ import type { AppLocation } from '../../base/process-wide';
 import { reasonOf, warn } from '../../base/warn';
 import type { Batch, SharedBatchBuffer } from './batch-buffer';
 import { hasFreeDescriptors, isOutOfDescriptors } from './descriptors';
-import { type FlushChannel, flushChannels, isServed, joinFlushTable, openFlushChannel } from './flush-channel';
+import {
+  closeFlushChannel,
+  type FlushChannel,
+  flushChannels,
+  flushChannelsSync,
+  isServed,
+  joinFlushTable,
+  openFlushChannel,
+} from './flush-channel';
 import type { MetricSettings, PrometheusAddress, TraceSettings } from './settings';
 
 export type Signal = 'traces' | 'metrics';
@@ -33,7 +41,8 @@ export interface ThreadHandle {
   /** Starts the export thread, unless it runs already or cannot start yet. False once it has failed for good. */
   ensureStarted(): boolean;
   post(message: ThreadMessage): void;
-  flush(isFinal?: boolean): void;
+  flush(): Promise<void>;
+  flushSync(isFinal?: boolean): void;
 }
 
 // Read at load, because the app's tests may mock the file system.
@@ -106,6 +115,7 @@ export function createThreadHandle(data: Omit<ThreadData, 'channel'>): ThreadHan
   function giveUp(what: string, error: unknown): void {
     thread = undefined;
     hasFailed = true;
+    if (channel) closeFlushChannel(channel);
     const remedy =
       codeOf(error) === 'ERR_ACCESS_DENIED'
         ? 'Start Node with --allow-worker, and with --allow-fs-read for this package.'
@@ -184,9 +194,13 @@ export function createThreadHandle(data: Omit<ThreadData, 'channel'>): ThreadHan
       kept.push(message);
       if (thread) advance();
     },
-    flush(isFinal = false) {
+    flush() {
       advance();
-      const isDone = untraced(() => flushChannels(table, thread && channel, isFinal));
+      return untraced(() => flushChannels(table, thread && channel));
+    },
+    flushSync(isFinal = false) {
+      advance();
+      const isDone = untraced(() => flushChannelsSync(table, thread && channel, isFinal));
       if (!isDone && isFinal) giveUp('is stuck', 'it did not finish its work at exit');
     },
   };

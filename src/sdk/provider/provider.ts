@@ -2,6 +2,7 @@ import { SpanKind, type Context, type Span, type SpanOptions, type TextMapPropag
 import { monotonicTime } from '../../base/clock';
 import { untraced } from '../../base/own-work';
 import { isLambda } from '../../base/process-wide';
+import { hasEventLoopRunOut } from '../../platform/exit';
 import type { SpanOrigin, Telemetry } from '../../trace/telemetry';
 import type { Redactor } from '../../values/redactor';
 import type { Environment } from '../export/env';
@@ -43,7 +44,7 @@ export function createProvider(
   // A traced call flushes by itself, under any SDK. This serves the spans that are made through the API.
   function sendAndFlushRoot(span: Parameters<SpanSink['send']>[0]): void {
     exportClient.send(span);
-    if (!isExiting && (span.parentId === undefined || span.extras?.parentIsRemote)) exportClient.flush();
+    if (!isExiting && (span.parentId === undefined || span.extras?.parentIsRemote)) exportClient.flushSync();
   }
   let isExiting = false;
   let apiSink: typeof sink;
@@ -105,6 +106,7 @@ export function createProvider(
       isExiting = true;
       endOpenSpans(monotonicTime());
     },
-    forceFlush: async () => exportClient.flush(),
+    // A timer that is set in `beforeExit` would bring that event again, and so without end.
+    forceFlush: async () => (hasEventLoopRunOut() ? exportClient.flushSync() : exportClient.flush()),
   };
 }
