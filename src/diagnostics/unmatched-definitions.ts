@@ -1,5 +1,4 @@
 // After a while, and at exit: the definitions that have met no code, and never will.
-import path from 'node:path';
 import timers from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
 import { isTypeScript, readText } from '../base/files';
@@ -9,11 +8,13 @@ import { untraced } from '../base/own-work';
 import { reasonOf, warn } from '../base/warn';
 import { mayOccurIn } from '../analyze/names';
 import { openFiles } from '../bind/open-file';
-import { SOURCE_FILE, inNodeModules } from '../match/disk';
+import { inNodeModules, stemOf } from '../match/disk';
 import type { PathMatcher } from '../match/path-matcher';
 import { typeScriptSourceOf } from '../match/source-maps';
 import { type ActiveDefinition, activeRules, selectionsFor } from '../match/active-rules';
 import { shownPath } from '../config/start-directory';
+import { explainByBuild } from './build-output';
+import { reportDroppedFunctions } from './bundles';
 import { whereIs } from './describe';
 import { loadedFiles } from './loaded-files';
 import { hasMatched } from '../bind/match-log';
@@ -22,8 +23,6 @@ import { isEmpty, missingPackage, missingPath } from './missing-files';
 
 const WAIT_MS = 10_000;
 const { setTimeout } = timers;
-
-const stemOf = (file: string): string => path.basename(file).replace(SOURCE_FILE, '');
 
 /** A loaded file that looks like the output for one that `matcher` names, and has no source map to say so. */
 function compiledWithoutMap(written: string, matcher: PathMatcher, loaded: readonly string[]): string | undefined {
@@ -78,12 +77,13 @@ function report(loaded: readonly string[]): void {
   const { definitions, paths } = activeRules.matching.targets;
   // A main file may end the process before it has run to its own end.
   for (const opened of openFiles.values()) if (opened.functions.size > 0) reportMissing(opened);
-  const met = new Set(loaded.flatMap((file) => selectionsFor(file).map(({ definition }) => definition)));
-  for (const definition of definitions) {
-    if (definition.rules.length > 0 && !met.has(definition)) reportUnmet(definition, loaded);
-    const matcher = paths.get(definition);
-    if (matcher?.isGlob) reportUnknownNames(definition, matcher);
-  }
+  reportDroppedFunctions();
+  const files = [...loaded, ...openFiles.keys()];
+  const met = new Set(files.flatMap((file) => selectionsFor(file).map(({ definition }) => definition)));
+  const unmet = definitions.filter((one) => one.rules.length > 0 && !met.has(one) && !one.rules.some(hasMatched));
+  const explained = explainByBuild(unmet, loaded);
+  for (const definition of unmet) if (!explained.has(definition)) reportUnmet(definition, loaded);
+  for (const [definition, matcher] of paths) if (matcher.isGlob) reportUnknownNames(definition, matcher);
 }
 
 let timer: NodeJS.Timeout | undefined;
@@ -99,6 +99,11 @@ function reportIfChanged(catchUp: () => void): void {
   } catch (error) {
     warn(`could not tell whether every definition has met its code: ${reasonOf(error)}. Run "otel-nocode check".`);
   }
+}
+
+/** Call this when a bundle loads, which may be long after the first report. */
+export function reportAgainLater(): void {
+  timer?.refresh();
 }
 
 /** Starts the wait for the rules in force. `catchUp` makes sure that every loaded file has been noted. */

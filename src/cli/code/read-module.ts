@@ -10,7 +10,7 @@ import { type Outline, outlineOf } from '../../analyze/outline';
 import type { Link, StaticValue } from '../../analyze/scan/static-values';
 import { withInherited } from './inheritance';
 import { type Declaration, type ModuleInfo, toDeclaration } from './declaration';
-import { parseSource } from './parse-source';
+import { parseSource } from '../../analyze/parse-source';
 
 /** Whether a CommonJS file sets exports in a way that the outline misses, as UMD wrappers and loops do. */
 function hidesExports({ exportNames, named }: Outline, text: string): boolean {

@@ -1,14 +1,13 @@
-import path from 'node:path';
 import { findConfigFile } from '../../config/find';
 import { loadConfig } from '../../config/load/load-config';
 import { parseMilliseconds } from '../../config/min-duration';
 import { type Arguments, type Command, UsageError } from '../command';
 import { printError } from '../output';
 import { exitWithSignal } from './child';
-import { assertWritable } from './output-files';
+import { checkOutputFiles } from './outputs';
 import { runTraced } from './run-traced';
 
-function readMinDuration(text: string | undefined): number | undefined {
+export function readMinDuration(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   const ms = parseMilliseconds(text);
   if (ms !== undefined) return ms;
@@ -18,10 +17,7 @@ function readMinDuration(text: string | undefined): number | undefined {
 async function run({ flags, positionals }: Arguments): Promise<number> {
   const { html, json, 'min-duration': minDuration } = flags as Record<string, string | undefined>;
   const minDurationMs = readMinDuration(minDuration);
-  if (html && json && path.resolve(html) === path.resolve(json)) {
-    throw new UsageError('--html and --json name the same file.');
-  }
-  for (const file of [html, json]) if (file) assertWritable(file);
+  checkOutputFiles({ html, json });
 
   const configFile = findConfigFile();
   if (!configFile) {
@@ -48,12 +44,12 @@ export const runCommand: Command = {
   examples: [
     { args: '-- npm start', does: 'See each trace as it ends, and a summary on Ctrl-C' },
     { args: '--min-duration 5 -- npm start', does: 'See only the calls that take 5 ms or more, or fail' },
-    { args: '--html traces.html -- node job.js', does: 'Keep a waterfall to open in a browser' },
+    { args: '--html traces.html -- node job.js', does: 'Keep a page to open in a browser' },
     { args: '--json spans.json -- npx tsx src/main.ts', does: 'Keep every span for other tools' },
   ],
   flags: {
     'min-duration': { value: 'number', summary: 'Give every rule this minDurationMs: shorter calls make no span' },
-    html: { value: 'file', summary: 'Write a waterfall page that needs no network' },
+    html: { value: 'file', summary: 'Write a page with waterfalls and a flame graph, which needs no network' },
     json: { value: 'file', summary: 'Write all spans as OTLP JSON' },
   },
   positionals: { name: 'a command to run, such as "-- npm start"', min: 1, max: Infinity, verbatim: true },

@@ -2,10 +2,9 @@ import { SpanKind } from '@opentelemetry/api';
 import type { Redactor } from '../../values/redactor';
 import type { FileRuleConfig, StatusConfig } from '../input';
 import type { ConfigLocation } from '../location';
-import { minDurationOverride } from '../min-duration';
-import type { Rule, StatusRule, Target } from '../types';
+import { commandLineSettings } from '../min-duration';
+import type { CompileContext, Rule, StatusRule, Target } from '../types';
 import { compileAttribute } from './attribute';
-import type { CompileContext } from './context';
 import { compileReader } from './expression';
 import { compileMetrics } from './metrics';
 import { dropBlankKeys, validate } from './validate';
@@ -34,7 +33,7 @@ export function compileRule(
     (attribute, index) => compileAttribute(attribute, location.at('attributes', index), attributeRedactor) ?? [],
   );
   checkFileKeys(data, owner, location);
-  const minDurationMs = minDurationOverride ?? data.minDurationMs ?? 0;
+  const minDurationMs = commandLineSettings.minDurationMs ?? data.minDurationMs ?? 0;
   const rule: Rule = {
     ...disabledRule(data, owner, location),
     enabled: data.enabled ?? true,
@@ -51,7 +50,8 @@ export function compileRule(
     currentSpan: data.currentSpan ?? false,
     maxPerSecond: data.maxPerSecond,
     minDurationMs,
-    backOff: data.backOff ?? (minDurationMs > 0 || data.methodName.split('.').includes('**')),
+    backOff:
+      data.backOff ?? (commandLineSettings.backsOff || minDurationMs > 0 || data.methodName.split('.').includes('**')),
     newTrace: data.newTrace ?? false,
     flush: data.flush ?? false,
     metrics: compileMetrics(data, attributes, location.at('metrics'), context),
