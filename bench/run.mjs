@@ -11,8 +11,9 @@ import { scale } from './sections/scale.mjs';
 import { server } from './sections/server.mjs';
 import { soak } from './sections/soak.mjs';
 import { start } from './sections/start.mjs';
+import { workers } from './sections/workers.mjs';
 
-const SECTIONS = { calls, everything, start, scale, server, soak };
+const SECTIONS = { calls, everything, start, scale, server, workers, soak };
 
 const print = (blocks) => console.log(`${blocks.join('\n\n')}\n`);
 

@@ -16,6 +16,7 @@ Sections (default: ${DEFAULT_SECTIONS.join(' ')})
   start        start-up, and a script that makes one span
   scale        loading a file of many functions, and many rules
   server       requests a second and latency of fixtures/shop
+  workers      the memory that export takes for each worker thread
   soak         that server for minutes, with the collector stopped for part of them
 
 Options

@@ -62,8 +62,8 @@ export async function calls(bench) {
   const rows = [
     timeOf('a sync call', sync, { manual: 0.45, peer: 0.5 }),
     timeOf('an `async` call', async, { manual: 0.6 }),
-    { what: 'CPU time of the process, sync calls, ms', results: sync, figure: 'cpuMs', limits: { peer: 1 } },
-    { what: 'CPU time of the process, `async` calls, ms', results: async, figure: 'cpuMs', limits: { peer: 1 } },
+    { what: 'CPU time of the process, sync calls, ms', results: sync, figure: 'cpuMs', limits: { peer: 0.5 } },
+    { what: 'CPU time of the process, `async` calls, ms', results: async, figure: 'cpuMs', limits: { peer: 0.5 } },
     timeOf('a sync call under `enabled: false`', { ...sync, ...idleSync }, { manual: 0.02 }),
     timeOf('an `async` call under `enabled: false`', { ...async, ...idleAsync }),
     timeOf('a sync call that is dropped as short', { ...sync, ...short }, { manual: 0.15 }),
