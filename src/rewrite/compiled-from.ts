@@ -16,8 +16,8 @@ const IDENTIFIER = /[\p{ID_Start}$_][\p{ID_Continue}$]*/uy;
 export function originalOf(
   map: SourceMap,
   text: string,
-  isParsed: (offset: number) => boolean,
-  readSource: () => string | undefined,
+  isParsed: (offset: number) => boolean = () => true,
+  readSource?: () => string | undefined,
 ): Original {
   const offsetOf = offsetsIn(text);
   const segments: Array<{ at: number; lineStart: number; line: number; column: number }> = [];
@@ -45,7 +45,7 @@ export function originalOf(
       const segment = segments[indexAt(offset)];
       if (segment?.at !== offset) return undefined;
       if (!source) {
-        const content = unlessFails(() => contentOf(map, 0)) ?? readSource() ?? '';
+        const content = unlessFails(() => contentOf(map, 0)) ?? readSource?.() ?? '';
         source = { text: content, offsetOf: offsetsIn(content) };
       }
       const start = source.offsetOf(segment.line, segment.column);

@@ -1,13 +1,12 @@
 // Decides which of the loaded files the rules are about, and reads their source here, so that the process need not.
 import { isBuiltin } from 'node:module';
-import { positionsIn } from '../../analyze/lines';
 import { isExcludedBy, matchName } from '../../analyze/names';
 import type { PlannedFile, SourceFunction } from '../../attach/protocol';
 import { readText } from '../../base/files';
 import type { Definition } from '../../config/types';
-import { mapAttachedTo } from '../../match/source-maps';
+import { readSourceMap } from '../../match/source-maps';
 import { type Selection, type Targets, builtinNameOf } from '../../match/targets';
-import { originalOf } from '../../rewrite/source-map';
+import { originalOf } from '../../rewrite/compiled-from';
 import type { Declaration } from '../code/declaration';
 import { readModule } from '../code/read-module';
 
@@ -15,10 +14,9 @@ const LISTENER_REMOVAL = /\b(?:off|remove\w*Listener|unsubscribe)\((?:[^()]*[\s,
 
 function lineFinder(file: string, text: string, named: string): (declaration: Declaration) => number | undefined {
   if (named === file) return ({ line }) => line;
-  const attached = mapAttachedTo(text, file);
-  const original = attached && originalOf(attached.map, () => undefined);
-  const positionOf = positionsIn(text);
-  return ({ at }) => (at === undefined ? undefined : original?.lineAt(positionOf(at)));
+  const { map } = readSourceMap(file, text);
+  const original = map && originalOf(map, text);
+  return ({ at }) => (at === undefined ? undefined : original?.lineAt(at));
 }
 
 function sourceFunctions(file: string, selections: ReadonlyArray<Selection<Definition>>): SourceFunction[] {
