@@ -32,7 +32,7 @@ export function createTelemetry(redactor: Redactor, onSpan: (span: FinishedSpan)
   const send = (span: FinishedSpan): void => void (isOpen && onSpan(plainData(span)));
   // No variable is read: the process's sampler and limits are meant for its own spans.
   const provider = createProvider(
-    { send, recorder: () => ignore, flush: ignore },
+    { send, recorder: () => ignore, flush: async () => {}, flushSync: ignore },
     () => redactor,
     () => ({}),
     ignore,

@@ -118,10 +118,10 @@ export async function startProxy(test, receiver) {
 }
 
 /** One self-signed certificate that serves as the authority, the server's and the client's. Skips without openssl. */
-export function makeCertificate(test) {
+export function makeCertificate(test, altName = 'IP:127.0.0.1') {
   const dir = makeApp({});
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=test';
-  const output = '-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem';
+  const output = `-addext subjectAltName=${altName} -keyout key.pem -out cert.pem`;
   try {
     execFileSync('openssl', `${request} ${output}`.split(' '), { cwd: dir, stdio: 'ignore' });
   } catch (error) {

@@ -1,4 +1,5 @@
 // Sends through @grpc/grpc-js. Retries and reconnection are left to our queue, so that two back-offs never add up.
+import { isIP } from 'node:net';
 import type { ChannelOptions, Client, Metadata, ServiceError } from '@grpc/grpc-js';
 import { warn } from '../../../base/warn';
 import type { CollectorSettings } from '../settings';
@@ -54,14 +55,24 @@ function clientFactory(grpc: Grpc, settings: CollectorSettings): () => Client {
   const isSocket = url.protocol === 'unix:';
   const isSecure = isSocket ? settings.pemFiles.ca !== undefined : url.protocol === 'https:';
   const target = isSocket ? settings.url : `dns:${url.hostname}:${url.port || (isSecure ? 443 : 80)}`;
+  // The library gives TLS the host as the server's name, and newer Nodes refuse an IP address there. So a placeholder
+  // goes in its place, and the certificate is still checked against the address.
+  const address = url.hostname.replace(/^\[|\]$/g, '');
+  const isAddress = isSecure && isIP(address) !== 0;
   const credentials = isSecure
     ? grpc.credentials.createFromSecureContext(createSecureContext(settings), {
         rejectUnauthorized: process.env.NODE_TLS_REJECT_UNAUTHORIZED !== '0',
+        checkServerIdentity: (name, certificate) =>
+          (require('node:tls') as typeof import('node:tls')).checkServerIdentity(
+            isAddress ? address : name,
+            certificate,
+          ),
       })
     : grpc.credentials.createInsecure();
   const options: ChannelOptions = {
     'grpc.primary_user_agent': settings.headers['user-agent'] ?? `otel-nocode/${PACKAGE_VERSION}`,
     'grpc.default_compression_algorithm': grpc.compressionAlgorithms[settings.gzip ? 'gzip' : 'identity'],
+    ...(isAddress && { 'grpc.ssl_target_name_override': 'collector.invalid' }),
     'grpc.enable_retries': 0,
     'grpc.enable_channelz': 0,
     // Otherwise a new client would get the old connection, and its back-off.

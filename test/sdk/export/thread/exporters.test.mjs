@@ -172,6 +172,22 @@ describe.concurrent('gRPC', () => {
     expect(run.requests[0].deadline - 20_000).toSatisfy((sentAt) => sentAt > startedAt && sentAt < Date.now() + 1000);
   });
 
+  test('refuses a trusted certificate that is not for the address', async (context) => {
+    const { tls, certFile, keyFile } = makeCertificate(context, 'DNS:collector.invalid');
+    const env = {
+      ...GRPC,
+      OTEL_EXPORTER_OTLP_CERTIFICATE: certFile,
+      OTEL_EXPORTER_OTLP_CLIENT_CERTIFICATE: certFile,
+      OTEL_EXPORTER_OTLP_CLIENT_KEY: keyFile,
+    };
+    const run = await runApp({
+      ...appThat('work();'),
+      env,
+      receiver: await startGrpcReceiver(context, undefined, tls),
+    });
+    expect([run.names, run.warnings]).toEqual([[], [expect.stringContaining('ALTNAME')]]);
+  });
+
   test('does not repeat healthy calls when one is slow', async (context) => {
     const receiver = await startGrpcReceiver(context, ({ body }) => (body.includes('slow') ? 'hang' : undefined));
     const code = `work('slow'); let i = 0; setInterval(() => work(i++), 50).unref(); ${KEEP_ALIVE}`;
