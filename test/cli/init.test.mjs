@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
 import { expect, test } from 'vitest';
-import { makeApp } from '../support/app.mjs';
+import { makeApp, runApp } from '../support/app.mjs';
 import { cli, times } from './cli.mjs';
 
 const CODE = 'function work() {}\nwork();\n';
@@ -140,3 +140,117 @@ test.concurrent.for(['json', 'yaml', 'yml'])(
     expect(fs.readFileSync(path.join(dir, name), 'utf8')).toBe('[]');
   },
 );
+
+test.concurrent(
+  'an Express app gets routes, inline handlers and a trace for each job, also in production',
+  async () => {
+    const { dir, stdout } = await init({
+      'package.json': { dependencies: { express: '5', 'pino-http': '10' } },
+      'jobs.js': 'exports.sweep = function () {};',
+      'app.js': `const { sweep } = require('./jobs');
+      function quick() {}
+      function main() {
+        const app = require('express')().get('/orders/:id', () => { throw new Error('no such order'); });
+        let left = 2;
+        const timers = [setInterval(sweep, 5), setInterval(() => { if (--left === 0) timers.forEach(clearInterval); }, 50)];
+        const server = app.listen(0, '127.0.0.1', async () => {
+          await fetch('http://127.0.0.1:' + server.address().port + '/orders/7'); server.close(); server.closeAllConnections();
+        });
+        quick();
+      }
+      main();`,
+    });
+    expect(stdout).toMatch(/traces HTTP, express, and[^]*add "pino" to "libraries"/);
+    const handlerError = ({ spans }) => spans.find(({ name }) => name.endsWith('get(/orders/:id)'))?.message;
+    const full = await runApp({ dir });
+    expect([full.warnings, handlerError(full), full.span('quick').parent]).toEqual([[], 'no such order', 'main']);
+    expect(full.names).toContain('GET /orders/:id');
+    const jobs = full.spans.filter(({ name }) => name === 'sweep' || name === 'setInterval()');
+    expect([new Set(jobs.map(({ name }) => name)).size, jobs.filter(({ parentId }) => parentId)]).toEqual([2, []]);
+
+    const file = path.join(dir, 'nocode.config.json');
+    const [rule] = /{ "methodName": "\*\*", "minDurationMs": \d+ }/.exec(stdout);
+    // A busy machine can hold up any call for a few milliseconds.
+    fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replaceAll('"**"', rule.replace(/\d+/, '5000')));
+    const lean = await runApp({ dir });
+    expect([lean.warnings, handlerError(lean), lean.span('quick')]).toEqual([[], 'no such order', undefined]);
+  },
+);
+
+test.concurrent('finds the jobs of timers and schedulers, and takes nothing else for one', async () => {
+  const { dir, config } = await init({
+    'src/tasks.ts': `export function nightly() {} export function handler() {} export function fetchPage() {}
+      export class Mailer { sendAll() {} }`,
+    'src/main.ts': `import { nightly, fetchPage } from './tasks';
+      cron.schedule('0 3 * * *', nightly); cron.schedule('*/5 * * * *', guard(async () => {}));
+      CronJob.from({ cronTime: '* * * * *', onTick() {} });
+      class Reports {
+        constructor() { setInterval(this.flush.bind(this), 9); setInterval(this.mailer.sendAll, 9); }
+        flush() {} @Cron('0 * * * *') hourly() {} @Get() find() {}
+      }
+      function poll() { setTimeout(poll, 9); }
+      async function drain() {} async function work() { while (true) { await drain(); await sleep(9); } }
+      function connect() { try {} catch { setTimeout(connect, 9); } }
+      async function retry() { while (true) { if (await fetchPage()) return; await sleep(9); } }
+      function every(work) { const handler = pick(); setInterval(work, 9); setInterval(handler, 9); }`,
+  });
+  const jobs = config.instrumentations
+    .slice(0, -1)
+    .map(({ path, methods }) => [path, ...methods.map((rule) => rule.methodName)]);
+  expect(jobs).toEqual([
+    ['src/tasks.ts', 'nightly', 'Mailer.sendAll'],
+    ['src/main.ts', 'cron.schedule(*)', 'CronJob.from().onTick', 'Reports.flush', 'Reports.hourly', 'poll', 'drain'],
+  ]);
+  expect(JSON.parse((await cli(['check', '--json'], { dir })).stdout)).toMatchObject({ ok: true, problems: [] });
+});
+
+test.concurrent.for([
+  [{ 'pnpm-lock.yaml': '' }, {}, 'pnpm exec otel-nocode run -- pnpm run dev'],
+  [{ 'yarn.lock': '' }, {}, 'yarn otel-nocode run yarn run dev'],
+  [{ 'bun.lock': '' }, {}, 'bunx otel-nocode run -- bun run dev'],
+  [{ 'yarn.lock': '' }, { packageManager: 'npm@11.0.0' }, 'npx otel-nocode run -- npm run dev'],
+])('names the package manager of a project with %j and %j', async ([files, manifest, next]) => {
+  const { stdout } = await init({
+    ...code(['app.js']),
+    ...files,
+    'package.json': { ...manifest, scripts: { dev: 'node app.js' } },
+  });
+  expect(stdout.split('\n').at(-2).trim()).toBe(next);
+});
+
+test.concurrent('switches off an entry that does not support the installed version', async () => {
+  const { dir, stdout } = await init({
+    ...code(['app.js']),
+    'node_modules/koa/package.json': { name: 'koa', version: '1.0.0' },
+  });
+  expect(stdout).toContain('"koa" is switched off in "libraries", because it does not support koa 1.0.0');
+  expect(JSON.parse((await cli(['check', '--json'], { dir })).stdout)).toMatchObject({ ok: true, problems: [] });
+});
+
+const BUNDLE = 'node dist/bundle.js';
+const WEBPACK = `module.exports = { devtool: 'source-map', externals: [nodeExternals()] };`;
+
+test.concurrent.for([
+  [
+    'esbuild src/main.js --bundle',
+    BUNDLE,
+    {},
+    [/Add --sourcemap/, /puts express into the bundle.*--packages=external/],
+  ],
+  ['esbuild src/main.js --bundle --sourcemap --packages=external', BUNDLE, {}, []],
+  ['node build.mjs', BUNDLE, { 'build.mjs': `import 'esbuild'; build({ sourcemap: false });` }, [/sourcemap: true/]],
+  ['tsup', BUNDLE, { 'tsup.config.ts': 'export default { sourcemap: true };' }, []],
+  ['webpack', BUNDLE, { 'webpack.config.js': '' }, [/devtool: 'source-map'/, /under externals/]],
+  ['webpack', BUNDLE, { 'webpack.config.js': WEBPACK }, []],
+  ['make', BUNDLE, { 'dist/bundle.js': '' }, [/Switch them on in your build tool/]],
+  ['make', BUNDLE, { 'dist/bundle.js': '//# sourceMappingURL=bundle.js.map\n' }, []],
+  ['webpack', 'node src/main.js', {}, []],
+  ['next build', 'next start', {}, [/serverSourceMaps/, /Of a Next.js app/]],
+  ['', 'bun run src/main.js', {}, [/Only Node can be traced/]],
+  ['', 'vite-node src/main.js', {}, [/loads your code by itself/]],
+])('says what is out of reach when %j builds and %j starts (%#)', async ([build, start, files, notes]) => {
+  const manifest = { scripts: { build, start }, dependencies: { express: '5' } };
+  const { stdout } = await init({ ...code(['src/main.js']), ...files, 'package.json': manifest });
+  // The paragraphs between the list of files and the two closing ones.
+  expect(stdout.split('\n\n').slice(1, -2)).toEqual(notes.map((note) => expect.stringMatching(note)));
+});

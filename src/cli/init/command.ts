@@ -4,16 +4,24 @@ import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
 import { compilePattern, matchName } from '../../analyze/names';
 import { inventoryOf } from '../code/inventory';
+import { groupBy } from '../collections';
 import type { Command } from '../command';
 import { pluralize } from '../format';
 import { coloursFor, print, printError } from '../output';
+import { buildNotes } from './build-notes';
 import { chooseGlobs, type SourceGlob } from './choose-globs';
+import { chooseLibraries, type LibraryChoice } from './choose-libraries';
+import { findJobs, type Job } from './find-jobs';
+import { findPackageManager } from './package-manager';
 import { scanProject } from './scan-project';
-import { findStartInfo, type StartInfo } from './start-info';
+import { findStartInfo } from './start-info';
+import { readJsonc } from './tsconfig';
 
 const SCHEMA = 'node_modules/otel-nocode/schema/nocode.schema.json';
 
-const EVERY_FUNCTION = compilePattern('*');
+const EVERY_FUNCTION = compilePattern('**');
+
+const FOR_PRODUCTION = '{ "methodName": "**", "minDurationMs": 5 }';
 
 const CONFIG_NAME = 'nocode.config.json';
 
@@ -24,38 +32,90 @@ function schemaPath(): string {
   return candidates.find((file) => fs.existsSync(file)) ?? `./${SCHEMA}`;
 }
 
-/** The text of a config that traces HTTP and every function at `paths`. */
-function starterConfig(paths: readonly string[]): string {
-  const definitions = paths.map((glob) => `\n    { "path": ${JSON.stringify(glob)}, "methods": ["*"] }`);
+/** What `init` has found out about the project. */
+interface Findings {
+  readonly globs: readonly SourceGlob[];
+  readonly jobs: readonly Job[];
+  readonly libraries: LibraryChoice;
+  readonly notes: readonly string[];
+  /** The command that shows the first traces. */
+  readonly next: string;
+}
+
+const definition = (path: string, rules: readonly string[]): string => {
+  const methods = rules.length > 1 ? `\n      ${rules.join(',\n      ')}\n    ` : rules.join('');
+  return `\n    { "path": ${JSON.stringify(path)}, "methods": [${methods}] }`;
+};
+
+const jobRule = ({ methodName }: Job): string => `{ "methodName": ${JSON.stringify(methodName)}, "newTrace": true }`;
+
+function starterConfig({ globs, jobs, libraries }: Findings): string {
+  const disabled = libraries.unsupported.map(({ name }) => `, { "name": "${name}", "options": { "enabled": false } }`);
+  // Of two wildcards the first one serves a call, so the jobs come before `**`.
+  const definitions = [
+    ...[...groupBy(jobs, ({ file }) => file)].map(([file, inFile]) => definition(file, inFile.map(jobRule))),
+    ...globs.map((glob) => definition(glob.path, ['"**"'])),
+  ];
   return `{
   "$schema": "${schemaPath()}",
-  "libraries": ["http"],
-  "instrumentations": [${definitions.join(',')}${paths.length > 0 ? '\n  ' : ''}]
+  "libraries": ["auto"${disabled.join('')}],
+  "instrumentations": [${definitions.join(',')}${definitions.length > 0 ? '\n  ' : ''}]
 }
 `;
 }
 
-/** Whether the rule `"*"` finds a function in the file. */
+/** Whether the rule `"**"` finds a function in the file. */
 function hasFunctions(file: string): boolean {
   return inventoryOf(file, false).items.some(
     ({ kind, names }) => kind === 'function' && names.some((name) => matchName(EVERY_FUNCTION, name) !== undefined),
   );
 }
 
-function printReport(globs: readonly SourceGlob[], { command, lacksSourceMaps }: StartInfo): void {
+function examineProject(): Findings {
+  const project = scanProject();
+  const manager = findPackageManager();
+  const start = findStartInfo(project, manager);
+  const filesToTrace = new Set([...project.sources, ...(start.entry ? [start.entry] : [])]);
+  const dependencies = [...project.packages].flatMap((folder) =>
+    Object.keys(readJsonc<{ dependencies: object | null }>(path.join(folder, 'package.json')).dependencies ?? {}),
+  );
+  const libraries = chooseLibraries(dependencies);
+  return {
+    // `check` refuses a definition that finds no function.
+    globs: chooseGlobs(project, filesToTrace).filter(({ files }) => files.some(hasFunctions)),
+    jobs: findJobs([...filesToTrace]),
+    libraries,
+    notes: buildNotes(project, start, libraries.traced),
+    next: manager.traced(start.command ?? 'node your-app.js'),
+  };
+}
+
+function printReport({ globs, jobs, libraries, notes, next }: Findings): void {
   const { bold, cyan, dim, yellow } = coloursFor(1);
+  const traced = ['HTTP', ...libraries.traced].join(', ');
   if (globs.length > 0) {
-    print(`Wrote ${bold(CONFIG_NAME)}. It traces HTTP, and every function in:`);
+    print(`Wrote ${bold(CONFIG_NAME)}. It traces ${traced}, and every function in:`);
     for (const { path, files } of globs) print(`  ${printable(path)}  ${dim(pluralize(files.length, 'file'))}`);
   } else {
-    print(`Wrote ${bold(CONFIG_NAME)}. It traces only HTTP, because no source file with a function was found here.`);
-    print('To trace your own, add to "instrumentations": { "path": "src/**/*.js", "methods": ["*"] }');
+    print(
+      `Wrote ${bold(CONFIG_NAME)}. It traces only ${traced}, because no source file with a function was found here.`,
+    );
+    print('To trace your own, add to "instrumentations": { "path": "src/**/*.js", "methods": ["**"] }');
   }
-  if (lacksSourceMaps) {
-    print(yellow('\nCompiled TypeScript is traced through its source maps, and this project makes none.'));
-    print(yellow('Set "sourceMap": true in tsconfig.json, and build again.'));
+  if (jobs.length > 0) print('Each run of these jobs gets a trace of its own:');
+  for (const { file, methodName } of jobs) print(`  ${printable(methodName)}  ${dim(printable(file))}`);
+  for (const { name, installed } of libraries.unsupported) {
+    print(`"${name}" is switched off in "libraries", because it does not support ${printable(installed)}.`);
   }
-  print(`\nNext:\n  ${cyan(printable(`npx otel-nocode run -- ${command ?? 'node your-app.js'}`))}`);
+  for (const note of notes) print(yellow(`\n${note}`));
+  for (const name of libraries.loggers)
+    print(`\nTo get trace ids into your log lines, add ${cyan(`"${name}"`)} to "libraries".`);
+  if (globs.length > 0) {
+    print(
+      `\nIn production, keep only the calls that are slow or fail. Replace each "**" by:\n  ${cyan(FOR_PRODUCTION)}`,
+    );
+  }
+  print(`\nNext:\n  ${cyan(printable(next))}`);
 }
 
 function run(): number {
@@ -68,13 +128,9 @@ function run(): number {
     return 1;
   }
 
-  const project = scanProject();
-  const start = findStartInfo(project);
-  const filesToTrace = new Set([...project.sources, ...(start.entry ? [start.entry] : [])]);
-  // `check` refuses a definition that finds no function.
-  const globs = chooseGlobs(project, filesToTrace).filter(({ files }) => files.some(hasFunctions));
-  fs.writeFileSync(CONFIG_NAME, starterConfig(globs.map((glob) => glob.path)), { flag: 'wx' });
-  printReport(globs, start);
+  const findings = examineProject();
+  fs.writeFileSync(CONFIG_NAME, starterConfig(findings), { flag: 'wx' });
+  printReport(findings);
   if (overriding && path.resolve(overriding) !== path.resolve(CONFIG_NAME)) {
     printError(`NOCODE_CONFIG_PATH names ${overriding}, which is read instead. Unset it to use the new config.`);
   }

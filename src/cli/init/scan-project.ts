@@ -6,7 +6,7 @@ const CODE_EXTENSION = /\.([cm]?[jt]s|tsx)$/;
 const TEST_FOLDER = /(^|\/)(tests?|specs?|e2e|__\w+__)\//;
 const NON_APP_FILE = /\.(test|spec|e2e|e2e-spec|stories|bench|d|min)\.\w+$/;
 /** These three apply only in a package's root: `src/build/` and `src/db.config.js` belong to the app. */
-const BUILD_FOLDER = /^(dist|build|out)\//;
+export const BUILD_FOLDER = /^(dist|build|out|\.output)\//;
 const NON_APP_FOLDER =
   /^(coverage|vendor|public|static|assets|docs?|examples?|fixtures|bench(marks?)?|scripts|tools|migrations|seed(er)?s|cypress|te?mp)\//;
 const TOOL_CONFIG_FILE = /^([^/]+\.(config|conf|setup|workspace)(\.\w+)?|(gulp|grunt|knex)file|tests?)\.\w+$/i;

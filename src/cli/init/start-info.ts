@@ -1,9 +1,11 @@
 import path from 'node:path';
-import { isTypeScript, type ProjectFiles, withoutExtension } from './scan-project';
-import { readCompilerOptions, readJsonc } from './tsconfig';
+import type { PackageManager } from './package-manager';
+import { BUILD_FOLDER, isTypeScript, type ProjectFiles, withoutExtension } from './scan-project';
+import { readJsonc } from './tsconfig';
 
 const CONVENTIONAL_ENTRIES = ['server', 'app', 'main', 'index'].flatMap((name) => [name, `src/${name}`]);
-const RUNS_TYPESCRIPT = /\b(tsx|ts-node|ts-node-dev)\b|\.[cm]?ts\b/;
+/** In the last command of a script. Those before it may be the build. */
+const RUNS_TYPESCRIPT = /(\b(tsx|ts-node|ts-node-dev)\b|\.[cm]?ts\b)[^&;]*$/;
 
 interface PackageJson {
   readonly main: unknown;
@@ -16,8 +18,12 @@ export interface StartInfo {
   readonly entry: string | undefined;
   /** The command that starts the app, if one was found. */
   readonly command: string | undefined;
-  /** Whether that command runs compiled TypeScript without source maps. */
-  readonly lacksSourceMaps: boolean;
+  /** What that command runs: the text of its script, or else the command itself. */
+  readonly commandLine: string;
+  /** Whether it runs what a build has made of the sources. */
+  readonly runsBuild: boolean;
+  /** The entry point among the build's output, if the project names it. It may not be built yet. */
+  readonly builtEntry: string | undefined;
 }
 
 const normalizePath = (file: string): string => path.posix.normalize(file.replaceAll('\\', '/'));
@@ -34,21 +40,12 @@ function findSourceFile(entryPath: string, { nonBuildFiles, sources }: ProjectFi
   );
 }
 
-function hasSourceMaps({ packages }: ProjectFiles): boolean {
-  const configs = [...packages].flatMap((folder) =>
-    ['tsconfig.json', 'tsconfig.build.json'].map((name) => path.resolve(folder, name)),
-  );
-  return configs
-    .map((file) => readCompilerOptions(file))
-    .some((options) => options.sourceMap || options.inlineSourceMap);
-}
-
-function commandToRun(file: string): string {
-  return `${isTypeScript(file) ? 'npx tsx' : 'node'} ${/^[\w./-]+$/.test(file) ? file : JSON.stringify(file)}`;
+function commandToRun(file: string, { exec }: PackageManager): string {
+  return `${isTypeScript(file) ? `${exec} tsx` : 'node'} ${/^[\w./-]+$/.test(file) ? file : JSON.stringify(file)}`;
 }
 
 /** How the project in the working directory is started. */
-export function findStartInfo(project: ProjectFiles): StartInfo {
+export function findStartInfo(project: ProjectFiles, manager: PackageManager): StartInfo {
   const { main, bin, scripts } = readJsonc<PackageJson>('package.json');
   const scriptName = ['start', 'dev'].find((name) => typeof scripts?.[name] === 'string');
   const script = scriptName ? String(scripts?.[scriptName]) : '';
@@ -61,17 +58,20 @@ export function findStartInfo(project: ProjectFiles): StartInfo {
   const conventional = CONVENTIONAL_ENTRIES.flatMap((stem) =>
     project.sources.filter((file) => withoutExtension(file) === stem),
   );
-  const entryPath = [...inScript, ...declared.filter((file) => typeof file === 'string'), ...conventional]
-    .map(normalizePath)
-    .find((file) => project.files.includes(file) || findSourceFile(file, project));
+  const candidates = [...inScript, ...declared.filter((file) => typeof file === 'string'), ...conventional].map(
+    normalizePath,
+  );
+  const isBuilt = (file: string): boolean =>
+    project.files.includes(file) ? !project.nonBuildFiles.includes(file) : BUILD_FOLDER.test(file);
+  const entryPath = candidates.find((file) => isBuilt(file) || findSourceFile(file, project));
   const entry = entryPath && findSourceFile(entryPath, project);
+  const builtEntry = entryPath && isBuilt(entryPath) ? entryPath : undefined;
 
-  const scriptCommand = scriptName === 'start' ? 'npm start' : scriptName && `npm run ${scriptName}`;
-  const command = scriptCommand ?? (entryPath && commandToRun(entryPath));
-  const commandLine = script || command;
-  const runsCompiled =
-    commandLine !== undefined &&
+  const command = scriptName ? manager.script(scriptName) : entryPath && commandToRun(entryPath, manager);
+  const commandLine = script || command || '';
+  const runsBuild =
+    commandLine !== '' &&
     !RUNS_TYPESCRIPT.test(commandLine) &&
-    (entry ? [entry] : project.sources).some(isTypeScript);
-  return { entry, command, lacksSourceMaps: runsCompiled && !hasSourceMaps(project) };
+    (builtEntry !== undefined || (entry ? [entry] : project.sources).some(isTypeScript));
+  return { entry, command, commandLine, runsBuild, builtEntry };
 }

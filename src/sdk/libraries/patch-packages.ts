@@ -1,11 +1,12 @@
 // Applies the patches of libraries to packages as they load, and says why a library has met none.
 import path from 'node:path';
-import { readPackageJson, readText, statOf } from '../../base/files';
+import { readPackageJson } from '../../base/files';
 import { memoize } from '../../base/memoize';
 import { untraced } from '../../base/own-work';
 import { debug, reasonOf, warn } from '../../base/warn';
 import { beforeExitFlush } from '../../platform/exit';
 import type { AppSdk } from './app-sdk';
+import { packagesInBundle } from './bundled';
 import type { Definition } from './detached';
 import { type AppPackages, type InstalledPackage, packageNameOf } from './installed';
 import {
@@ -22,7 +23,6 @@ import { hookCommonJs, hookEsModules, type PatchExports } from './package-hooks'
 import { SHIPPED_LIBRARIES } from './shipped';
 
 const UNUSED_WARNING_DELAY_MS = 10_000;
-const MAX_BUNDLE_BYTES = 64 * 2 ** 20;
 
 interface Context {
   readonly app: AppPackages;
@@ -163,16 +163,4 @@ function warnOfUnpatched(states: readonly LibraryState[], { app, script }: Conte
       (selection.isNamed ? findObstacle(library, app) : undefined);
     if (reason) warn(reason);
   }
-}
-
-/** Bundlers name each source file: in a comment or a key of the bundle, and in its source map. */
-function packagesInBundle(script: string | undefined): Set<string> {
-  const read = (file: string): string => ((statOf(file)?.size ?? 0) < MAX_BUNDLE_BYTES && readText(file)) || '';
-  const text = script ? read(script) + (/"sources":\s*\[[^\]]*/.exec(read(`${script}.map`))?.[0] ?? '') : '';
-  const counts = new Map<string, number>();
-  for (const [, name = ''] of text.matchAll(/node_modules\/((?:@[\w.-]+\/)?\w[\w.-]*)\/(?=[\w./-]+\.[cm]?js\b)/g)) {
-    counts.set(name, (counts.get(name) ?? 0) + 1);
-  }
-  // An ordinary script may name a file or two of a package.
-  return new Set([...counts].filter(([, count]) => count > 2).map(([name]) => name));
 }
