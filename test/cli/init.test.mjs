@@ -44,6 +44,7 @@ const PROJECTS = {
     other: 'compiled/index.js compiled/legacy.js',
     files: {
       'package.json': { main: 'compiled/index.js' },
+      'compiled/index.js': `${CODE}//# sourceMappingURL=data:application/json;base64,e30=`,
       'tsconfig.json': { extends: './config/base' },
       'config/base.json': { compilerOptions: { outDir: '../compiled', inlineSourceMap: true } },
     },
@@ -242,6 +243,8 @@ test.concurrent.for([
   ['tsup', BUNDLE, { 'tsup.config.ts': 'export default { sourcemap: true };' }, []],
   ['webpack', BUNDLE, { 'webpack.config.js': '' }, [/devtool: 'source-map'/, /under externals/]],
   ['webpack', BUNDLE, { 'webpack.config.js': WEBPACK }, []],
+  ['webpack', BUNDLE, { 'webpack.config.js': WEBPACK, 'dist/bundle.js': '' }, [/dist.bundle.js refers to none/]],
+  ['nest build', BUNDLE, { 'nest-cli.json': { compilerOptions: { webpack: true } } }, [/in a webpack.config.js/]],
   ['make', BUNDLE, { 'dist/bundle.js': '' }, [/Switch them on in your build tool/]],
   ['make', BUNDLE, { 'dist/bundle.js': '//# sourceMappingURL=bundle.js.map\n' }, []],
   ['webpack', 'node src/main.js', {}, []],

@@ -19,7 +19,8 @@ interface BuildTool {
   readonly bundlesPackages?: boolean;
 }
 
-const TSC: BuildTool = { command: /\btsc\b/, maps: 'Set "sourceMap": true in tsconfig.json' };
+/** Nest's other builders follow tsconfig.json too. Plain `tsc` is the fallback, because it often precedes a bundler. */
+const TSC: BuildTool = { command: /\bnest (build|start)\b/, maps: 'Set "sourceMap": true in tsconfig.json' };
 const UNKNOWN_TOOL: BuildTool = { command: /^/, maps: 'Switch them on in your build tool' };
 
 const TOOLS: readonly BuildTool[] = [
@@ -36,7 +37,13 @@ const TOOLS: readonly BuildTool[] = [
     external: 'List packages under "dependencies", and not under noExternal',
   },
   {
-    command: /(?<!-)\b(webpack|rspack)\b/,
+    command: /\bnest (build|start)[^]*\bwebpack\b(?!": ?false)/,
+    config: 'webpack',
+    maps: "Set devtool: 'source-map' in a webpack.config.js",
+  },
+  TSC,
+  {
+    command: /\b(webpack|rspack)\b/,
     config: '(webpack|rspack)',
     maps: "Set devtool: 'source-map' in the bundler's config",
     external: "List packages under externals in the bundler's config",
@@ -86,7 +93,8 @@ function buildText({ files }: ProjectFiles, { commandLine }: StartInfo): string 
     .filter(([name]) => /^(prestart|(build|bundle|compile)(:(?!client|web|front|ui|css).*)?)$/.test(name))
     .map(([, command]) => String(command));
   const run = commands.flatMap((command) => /\b(?:node|tsx) (?:\.\/)?(\S+)/.exec(command)?.[1] ?? []);
-  return [commandLine, ...commands, ...run.filter((file) => files.includes(file)).map(readText)].join('\n');
+  const texts = [...run.filter((file) => files.includes(file)), 'nest-cli.json'].map(readText);
+  return [commandLine, ...commands, ...texts].join('\n');
 }
 
 const asksForMaps = (settings: string): boolean =>
@@ -118,21 +126,24 @@ export function buildNotes(project: ProjectFiles, start: StartInfo, libraries: r
   if (!runsBuild) return [];
 
   const text = buildText(project, start);
-  const usesTsc = TSC.command.test(text) || statOf('tsconfig.json');
+  const usesTsc = /\btsc\b/.test(text) || statOf('tsconfig.json');
   const tool = TOOLS.find(({ command }) => command.test(text)) ?? (usesTsc ? TSC : UNKNOWN_TOOL);
   const settings = text + configText(tool.config, project);
   const output = builtEntry && [builtEntry, `${builtEntry}.js`].find((file) => statOf(file)?.isFile());
 
-  // The settings count beside the output, which may be older than they are.
-  const hasMaps =
-    (tool === TSC ? tscMakesMaps(project) : asksForMaps(settings)) ||
-    (output && /\/\/# sourceMappingURL=\S+\s*$/.test(readText(output) ?? ''));
+  const isConfigured = tool === TSC ? tscMakesMaps(project) : asksForMaps(settings);
+  const hasMaps = output ? /\/\/# sourceMappingURL=\S+\s*$/.test(readText(output) ?? '') : isConfigured;
+  const mapsNote = isConfigured
+    ? `Built code is traced through its source maps, and ${output} refers to none. Build again.`
+    : noSourceMaps(tool.maps);
   const takesAll =
-    tool.bundlesPackages && !/external/i.test(settings) && (!/esbuild/.test(text) || /bundle/.test(text));
+    tool.bundlesPackages &&
+    !/external/i.test(settings) &&
+    (!/esbuild/.test(text) || /--bundle|bundle: ?true/.test(text));
   const inOutput = packagesInBundle(output && path.resolve(output));
   const bundled = libraries.filter((name) => takesAll || inOutput.has(name));
   const bundleNote =
     `The build puts ${bundled.join(' and ')} into the bundle, where routes and queries get no spans. ` +
     `${tool.external ?? 'Mark packages as external in your bundler'}, and build again.`;
-  return [...(hasMaps ? [] : [noSourceMaps(tool.maps)]), ...(bundled.length > 0 ? [bundleNote] : [])];
+  return [...(hasMaps ? [] : [mapsNote]), ...(bundled.length > 0 ? [bundleNote] : [])];
 }

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
 import { compilePattern, matchName } from '../../analyze/names';
-import { inventoryOf } from '../code/inventory';
 import { groupBy } from '../collections';
+import { readModule } from '../code/read-module';
 import type { Command } from '../command';
 import { pluralize } from '../format';
 import { coloursFor, print, printError } from '../output';
@@ -66,7 +66,7 @@ function starterConfig({ globs, jobs, libraries }: Findings): string {
 
 /** Whether the rule `"**"` finds a function in the file. */
 function hasFunctions(file: string): boolean {
-  return inventoryOf(file, false).items.some(
+  return readModule(file, false).declarations.some(
     ({ kind, names }) => kind === 'function' && names.some((name) => matchName(EVERY_FUNCTION, name) !== undefined),
   );
 }
@@ -107,7 +107,7 @@ function printReport({ globs, jobs, libraries, notes, next }: Findings): void {
   for (const { name, installed } of libraries.unsupported) {
     print(`"${name}" is switched off in "libraries", because it does not support ${printable(installed)}.`);
   }
-  for (const note of notes) print(yellow(`\n${note}`));
+  for (const note of notes) print(yellow(`\n${printable(note)}`));
   for (const name of libraries.loggers)
     print(`\nTo get trace ids into your log lines, add ${cyan(`"${name}"`)} to "libraries".`);
   if (globs.length > 0) {

@@ -3,8 +3,8 @@ import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import { plainName } from '../../analyze/names';
 import { boundNames, isFunction, type NodePath, walk } from '../../analyze/walk';
 import { readText, unlessFails } from '../../base/files';
-import { inventoryOf } from '../code/inventory';
-import type { Item } from '../code/item';
+import { readModule } from '../code/read-module';
+import type { Declaration } from '../code/declaration';
 import { parseSource } from '../code/parse-source';
 
 /** Node's own, and those of node-cron, node-schedule, cron, croner and BullMQ. */
@@ -97,7 +97,8 @@ function jobsAt(path: NodePath): Reference[] {
   return (callee === 'setInterval' ? node.arguments.slice(0, 1) : node.arguments).flatMap(referencesIn);
 }
 
-const functionsOf = (file: string): Item[] => inventoryOf(file, false).items.filter(({ kind }) => kind === 'function');
+const functionsOf = (file: string): Declaration[] =>
+  readModule(file, false).declarations.filter(({ kind }) => kind === 'function');
 
 function importedBy(node: AnyNode): string[] {
   if (node.type === 'ImportDeclaration') return node.specifiers.map(({ local }) => local.name);
@@ -109,7 +110,7 @@ const isParameter = (name: string, path: NodePath | undefined): boolean =>
   ((isFunction(path.node) && path.node.params.flatMap(boundNames).includes(name)) || isParameter(name, path.parent));
 
 /** The only function in `files` whose name ends as `name` does. */
-function functionNamed(name: string, files: readonly string[]): Item | undefined {
+function functionNamed(name: string, files: readonly string[]): Declaration | undefined {
   const [first, ...others] = files
     .flatMap(functionsOf)
     .filter(({ names }) => names.some(({ segments }) => segments.at(-1) === lastPart(name)));
@@ -117,7 +118,7 @@ function functionNamed(name: string, files: readonly string[]): Item | undefined
 }
 
 /** Where it is not clear which function is meant, it gives none: a wrong `newTrace` would split a request's trace. */
-function jobsScheduledIn(file: string, files: readonly string[]): Item[] {
+function jobsScheduledIn(file: string, files: readonly string[]): Declaration[] {
   const text = readText(file) ?? '';
   const program = MAY_HAVE_JOBS.test(text) ? unlessFails(() => parseSource(text, file)) : undefined;
   if (!program) return [];
