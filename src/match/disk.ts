@@ -6,17 +6,20 @@ import { isFile, realPath, statOf, unlessFails } from '../base/files';
 const SOURCE_EXTENSIONS = ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx'];
 export const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
 
+/** The name of a source file, without its folder and extension. */
+export const stemOf = (file: string): string => path.basename(file).replace(SOURCE_FILE, '');
+
 export const exists = (file: string): boolean => statOf(file) !== undefined;
 export const entriesOf = (folder: string): fs.Dirent[] =>
   unlessFails(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
 
 /** The real paths of the files that `name` stands for, with or without an extension, or as a folder's index. */
-export function filesNamed(name: string): string[] {
+export function filesNamed(name: string, isThere = isFile): string[] {
   for (const stems of [
     [name],
     ...[name, path.join(name, 'index')].map((stem) => SOURCE_EXTENSIONS.map((end) => stem + end)),
   ]) {
-    const found = stems.filter(isFile);
+    const found = stems.filter((stem) => isThere(stem));
     if (found.length > 0) return found.map(realPath);
   }
   return [];
