@@ -1,11 +1,11 @@
 // Finds the functions that a timer or a scheduler calls. Without `newTrace`, each run joins the trace of the start-up.
 import type { AnyNode, CallExpression, NewExpression } from 'acorn';
 import { plainName } from '../../analyze/names';
+import { parseSource } from '../../analyze/parse-source';
 import { boundNames, isFunction, type NodePath, walk } from '../../analyze/walk';
 import { readText, unlessFails } from '../../base/files';
 import { readModule } from '../code/read-module';
 import type { Declaration } from '../code/declaration';
-import { parseSource } from '../code/parse-source';
 
 /** Node's own, and those of node-cron, node-schedule, cron, croner and BullMQ. */
 const SCHEDULERS = /^(setInterval|\w*[cC]ron\.schedule|(\w+\.)?(scheduleJob|CronJob|Cron)|CronJob\.from|Worker)$/;
