@@ -5,7 +5,7 @@ import { nearest } from '../base/nearest';
 import type { Target } from '../config/types';
 import { SOURCE_FILE, entriesOf, sourceFilesIn } from '../match/disk';
 import type { InstalledPackage } from '../match/targets';
-import { pnpPackageNames } from '../match/yarn-pnp';
+import { pnpPackageNames } from '../base/yarn-pnp';
 import { didYouMean } from './describe';
 
 const MAX_CANDIDATES = 2000;

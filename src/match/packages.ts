@@ -2,8 +2,8 @@ import Module from 'node:module';
 import path from 'node:path';
 import { foldersUpFrom, installedPackageOf, readPackageJson, realPath } from '../base/files';
 import { memoize } from '../base/memoize';
+import { locatePnpPackage } from '../base/yarn-pnp';
 import { filesNamed } from './disk';
-import { locatePnpPackage } from './yarn-pnp';
 
 /** One installed copy of a package. */
 export interface Package {

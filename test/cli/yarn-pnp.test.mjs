@@ -8,13 +8,15 @@ import { CLI } from './cli.mjs';
 const YARN = createRequire(import.meta.url).resolve('@yarnpkg/cli-dist/bin/yarn.js');
 
 const FILES = {
-  'package.json': { name: 'till', dependencies: { billing: 'file:./vendor/billing' } },
+  'package.json': { name: 'till', dependencies: { billing: 'file:./vendor/billing', pg: 'file:./vendor/pg' } },
   'yarn.lock': '',
   '.yarnrc.yml': 'enableNetwork: false\nenableTelemetry: false\nenableGlobalCache: false\n',
   'vendor/billing/package.json': { name: 'billing', version: '1.0.0', dependencies: { rates: 'file:../rates' } },
   'vendor/billing/index.js': `exports.charge = (cents) => require('rates').lookUp();`,
   'vendor/rates/package.json': { name: 'rates', version: '1.0.0' },
   'vendor/rates/index.js': 'exports.lookUp = () => {};',
+  'vendor/pg/package.json': { name: 'pg', version: '8.11.0' },
+  'libraries.json': { libraries: ['pg'] },
   'app.js': `function main() {} main(); if (process.argv[2]) require('billing').charge();`,
 };
 const CONFIG = [
@@ -44,6 +46,7 @@ test.concurrent.for([
     ['lookUp', true],
   ]);
   expect(problems).toMatchObject([{ message: MISSPELT }]);
+  expect(await json('check', 'libraries.json')).toMatchObject({ ok: true, problems: [] });
   expect(await json('list', 'billing')).toMatchObject([{ name: 'charge', params: ['cents'] }]);
 });
 

@@ -1,7 +1,7 @@
 // Under Yarn's Plug'n'Play there is no node_modules: Yarn's API knows where each package is, mostly in a zip file.
 import Module from 'node:module';
 import path from 'node:path';
-import { unlessFails } from '../base/files';
+import { unlessFails } from './files';
 
 interface Locator {
   readonly name: string | null;
