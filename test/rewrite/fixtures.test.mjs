@@ -25,7 +25,7 @@ function rewritten(file, text) {
     (value) => outline.named.get(value),
     () => SELECTORS,
   );
-  const options = { manifest: { file, shownPath: file }, lineOf: () => undefined };
+  const options = { manifest: { file, shownPath: file }, originOf: () => ({}) };
   return applyInsertions(text, rewrite(text, outline, chosen, options));
 }
 
