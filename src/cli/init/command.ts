@@ -4,6 +4,7 @@ import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
 import { compilePattern, matchName } from '../../analyze/names';
 import { groupBy } from '../collections';
+import { enablePnp } from '../code/enable-pnp';
 import { readModule } from '../code/read-module';
 import type { Command } from '../command';
 import { pluralize } from '../format';
@@ -56,8 +57,9 @@ function starterConfig({ globs, jobs, libraries }: Findings): string {
     ...[...groupBy(jobs, ({ file }) => file)].map(([file, inFile]) => definition(file, inFile.map(jobRule))),
     ...globs.map((glob) => definition(glob.path, ['"**"'])),
   ];
-  return `{
-  "$schema": "${schemaPath()}",
+  // Under Plug'n'Play the schema is inside a zip file.
+  const schema = process.versions.pnp ? '' : `\n  "$schema": "${schemaPath()}",`;
+  return `{${schema}
   "libraries": ["auto"${disabled.join('')}],
   "instrumentations": [${definitions.join(',')}${definitions.length > 0 ? '\n  ' : ''}]
 }
@@ -128,6 +130,7 @@ function run(): number {
     return 1;
   }
 
+  enablePnp();
   const findings = examineProject();
   fs.writeFileSync(CONFIG_NAME, starterConfig(findings), { flag: 'wx' });
   printReport(findings);

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { foldersUpFrom, type PackageJson, readPackageJson, realPath, statOf, unlessFails } from '../../base/files';
+import { locatePnpPackage } from '../../match/yarn-pnp';
 
 export interface InstalledPackage {
   readonly name: string;
@@ -32,7 +33,9 @@ export function appPackages(folders: readonly string[]): AppPackages {
     find(names) {
       const searched = [...stores];
       return names.flatMap((name) => {
-        const root = searched.map((store) => path.join(store, name)).find(statOf);
+        const root =
+          searched.map((store) => path.join(store, name)).find(statOf) ??
+          folders.map((folder) => locatePnpPackage(name, folder)).find(Boolean);
         const manifest = root && readPackageJson(root);
         if (!manifest) return [];
         // The later names may be dependencies of this one.

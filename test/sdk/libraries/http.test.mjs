@@ -184,15 +184,15 @@ describe.concurrent.each(Object.keys(ORDERS))("libraries, with the app's SDK %s 
     expect([spans.length, theirs(spans)]).toEqual([4, 4]);
   });
 
-  test('trace Express once', async () => {
+  test.each(['@opentelemetry/instrumentation-express', 'auto'])('trace Express once under %s', async (entry) => {
     const listener = `require('express')().get('/', (_, response) => response.end())`;
     const files = {
       'sdk.js': theirSdk(`new (require('@opentelemetry/instrumentation-express').ExpressInstrumentation)(${MARK})`),
       'app.js': REQUIRE + serving('await ask(url);', listener),
     };
-    const libraries = ['http', '@opentelemetry/instrumentation-express'];
+    const libraries = ['http', entry];
     const { spans } = await runApp({ config: { libraries }, files, preload: ORDERS[order] });
-    expect(spans.filter(({ scope }) => scope === libraries[1])).toMatchObject([{ attributes: { theirs: true } }]);
+    expect(spans.filter(({ scope }) => scope.endsWith('express'))).toMatchObject([{ attributes: { theirs: true } }]);
     expect(spans.find(({ kind }) => kind === 'server').name).toBe('GET /');
   });
 });

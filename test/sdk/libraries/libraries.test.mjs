@@ -147,7 +147,16 @@ describe.concurrent('check', () => {
   const OLD_KOA = { 'node_modules/koa/package.json': { name: 'koa', version: '1.0.0' } };
   const LOUD = { 'node_modules/loud/index.js': `console.log('ran');` };
 
+  /** As much of Yarn's Plug'n'Play as finds a package that only another one depends on. */
+  const PNP = {
+    '.pnp.cjs': `exports.setup = () => { process.versions.pnp = '3'; };`,
+    'node_modules/pnpapi/index.js': `exports.getAllLocators = () => [{ name: '@smithy/core' }];
+      exports.getPackageInformation = () => ({ packageLocation: 'cache/core' });`,
+    'cache/core/package.json': { name: '@smithy/core', version: '3.43.0' },
+  };
+
   test.each([
+    [['aws-sdk'], 0, /^OK/, PNP],
     [['auto', 'express', 'pg', 'pino', 'till-spans'], 0, /^(?![^]*libraries names)/, { ...TILL, ...instrumentation() }],
     [['expres'], 1, /Did you mean "express"/],
     [['@nestjs/core'], 1, /Did you mean "nestjs"/],
