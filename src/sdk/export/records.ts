@@ -62,11 +62,10 @@ export interface FinishedSpan {
 export interface ExportClient {
   send(span: FinishedSpan): void;
   recorder(instrument: Instrument): Recorder;
-  /**
-   * Blocks until what was sent is delivered, or the time allowed is up. The rest goes on waiting, unless the flush
-   * `isFinal`: then it is reported as dropped.
-   */
-  flush(isFinal?: boolean): void;
+  /** Settles when what was sent is delivered, or the time allowed is up. The rest goes on waiting. */
+  flush(): Promise<void>;
+  /** Blocks for as long. If the flush `isFinal`, the rest is reported as dropped. */
+  flushSync(isFinal?: boolean): void;
 }
 
 /** The instrumentation scope of the spans and metrics that rules make. */
@@ -82,11 +81,11 @@ export interface Measurement {
 export function writeSpan(writer: BatchWriter, span: FinishedSpan): void {
   writer.shared(span.template);
   writer.shared(span.name);
-  writer.count(span.kind & 7);
-  writer.count(span.traceFlags & 255);
+  writer.byte(span.kind & 7);
+  writer.byte(span.traceFlags);
   writer.hex(span.traceId, 16);
   writer.hex(span.spanId, 8);
-  writer.count(span.parentId ? 1 : 0);
+  writer.byte(span.parentId ? 1 : 0);
   if (span.parentId) writer.hex(span.parentId, 8);
   writer.double(span.startedAt);
   writer.double(span.duration);
@@ -110,11 +109,11 @@ export function readSpan(reader: BatchReader): FinishedSpan {
   return {
     template: reader.shared() as SpanTemplate,
     name: reader.shared() as string,
-    kind: reader.count(),
-    traceFlags: reader.count(),
+    kind: reader.byte(),
+    traceFlags: reader.byte(),
     traceId: reader.hex(16),
     spanId: reader.hex(8),
-    parentId: reader.count() ? reader.hex(8) : undefined,
+    parentId: reader.byte() ? reader.hex(8) : undefined,
     startedAt: reader.double(),
     duration: reader.double(),
     attributes: reader.value() as Attributes | undefined,
