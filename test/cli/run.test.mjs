@@ -223,6 +223,19 @@ test.concurrent('under Jest, started by npm, run says why no rule matched', asyn
   expect(stderr).toMatch(/No spans arrived\.\n[^]*Jest loads the code under test itself/);
 });
 
+test('the summary and the page say when the app had to wait for run', async () => {
+  // The app stops `run` for a while, so that the queue fills on a machine of any speed.
+  const app = `function work() {} work('');
+    require('child_process').spawn('sh', ['-c', 'sleep 3; kill -CONT ' + process.ppid]);
+    process.kill(process.ppid, 'SIGSTOP');
+    for (let i = 0; i < 1200; i++) work(i + 'x'.repeat(10000));`;
+  const rule = { methodName: 'work', attributes: [{ key: 'text', argIndex: 0 }] };
+  const dir = makeApp({ 'app.js': app }, rulesFor('app.js', rule));
+  const { stderr } = await cli(['run', '--html', 'page.html', '--', 'node', 'app.js'], { dir });
+  expect(stderr).toMatch(/Summary {2}1,201 spans[^]*was paused at times/);
+  expect(fs.readFileSync(path.join(dir, 'page.html'), 'utf8')).toContain('was paused at times');
+});
+
 test('a burst of more spans than the export queue holds is counted in full, in a small heap', async () => {
   const attributes = [{ key: 'text', argIndex: 0 }];
   const app = `function work() {} function main() { for (let i = 0; i < 30000; i++) work(i + 'x'.repeat(10000)); } main();`;

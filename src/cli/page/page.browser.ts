@@ -99,7 +99,13 @@ function drawLegend(): HTMLElement {
 
 if (services) document.title = `Traces of ${services}`;
 const main = element('main', {}, ...TABS.map(({ view }) => view.element), emptyMessage);
-document.body.append(drawHeader(), notice, main, element('footer', {}, hints, drawLegend()));
+document.body.append(
+  drawHeader(),
+  block('notice', data.warning),
+  notice,
+  main,
+  element('footer', {}, hints, drawLegend()),
+);
 document.addEventListener('keydown', (event) => {
   if (event.key !== '/' || event.target === filter.field) return;
   event.preventDefault();

@@ -24,7 +24,7 @@ function serializePageData(data: PageData): string {
 }
 
 /** A self-contained page. Its Content Security Policy allows only its own script and style, and no requests. */
-export function renderHtml(sample: TraceSample): string {
+export function renderHtml(sample: TraceSample, warning?: string): string {
   const script = fs.readFileSync(path.join(__dirname, 'page.js'), 'utf8');
   // Browsers normalize CRLF to LF before hashing, and a Git checkout may have CRLF.
   const css = style.replaceAll('\r\n', '\n');
@@ -40,7 +40,7 @@ export function renderHtml(sample: TraceSample): string {
 </head>
 <body>
 <noscript>This page needs JavaScript to draw its traces.</noscript>
-<script type="application/json" id="data">${serializePageData(packPageData(sample.contents(), RUN_START_MS))}</script>
+<script type="application/json" id="data">${serializePageData(packPageData(sample.contents(), { startedAt: RUN_START_MS, warning }))}</script>
 <script>${script}</script>
 </body>
 </html>

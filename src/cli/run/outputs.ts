@@ -23,7 +23,7 @@ export interface Outputs {
   /** It is removed afterwards. */
   readonly tempDir: string;
   /** Writes the files once the recording has finished. Returns whether all could be written. */
-  save(): Promise<boolean>;
+  save(pageWarning?: string): Promise<boolean>;
 }
 
 export function checkOutputFiles({ html, json }: OutputFiles): void {
@@ -45,11 +45,11 @@ export async function withOutputs<T>({ html, json }: OutputFiles, work: (outputs
     const spool = json ? createJsonSpool(path.join(tempDir, 'spans')) : undefined;
     const sample = html ? createTraceSample() : undefined;
     const recording = await startRecording({ colours, columns }, spool, sample);
-    const save = async (): Promise<boolean> => {
+    const save = async (pageWarning?: string): Promise<boolean> => {
       if (html || json) printStderr('');
       const saved = [
         json && spool && (await saveFile(json, () => spool.saveAs(json))),
-        html && sample && (await saveFile(html, () => fs.writeFileSync(html, renderHtml(sample)))),
+        html && sample && (await saveFile(html, () => fs.writeFileSync(html, renderHtml(sample, pageWarning)))),
       ];
       return !saved.includes(false);
     };

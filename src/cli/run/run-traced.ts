@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readText } from '../../base/files';
 import type { Config } from '../../config/types';
-import { drawReport } from '../terminal/report';
+import { drawReport, pauseWarning } from '../terminal/report';
 import { type ExitStatus, runChild } from './child';
 import { childEnvironment } from './environment';
 import { type OutputFiles, printSection, withOutputs } from './outputs';
@@ -33,7 +33,8 @@ export function runTraced({
     const statistics = await recording.finish(exitStatus.code > 128);
     if (!exitStatus.started) return exitStatus;
 
-    drawReport({ statistics, config, log: readText(runLog), minDurationMs }, colours).forEach(printSection);
-    return (await save()) ? exitStatus : { ...exitStatus, code: exitStatus.code || 1 };
+    const result = { statistics, config, log: readText(runLog), minDurationMs };
+    drawReport(result, colours).forEach(printSection);
+    return (await save(pauseWarning(result))) ? exitStatus : { ...exitStatus, code: exitStatus.code || 1 };
   });
 }

@@ -32,6 +32,9 @@ function logged({ log = '' }: RunResult, event: RunEvent): string[] {
   return log.split('\n').flatMap((line) => (line.startsWith(`${event} `) ? line.slice(event.length + 1) : []));
 }
 
+export const pauseWarning = (result: RunResult): string | undefined =>
+  logged(result, 'paused').length > 0 ? PAUSED : undefined;
+
 /** A rule that has matched one of the app's files shows that Node did load them. */
 function testRunnerHints(result: RunResult, matched: ReadonlySet<string>): string[] {
   const runners = new Set(logged(result, 'runner'));
@@ -83,7 +86,7 @@ export function drawReport(result: RunResult, colours: Colours): string[][] {
   const reasons = hints.length > 0 ? hints : [dim(UNMATCHED_REASON)];
   return [
     statistics.length > 0 ? drawSummary(statistics, colours, shortCalls) : [noSpans],
-    logged(result, 'paused').length > 0 ? [dim(PAUSED)] : [],
+    pauseWarning(result) ? [PAUSED] : [],
     drawRested([...new Set(logged(result, 'rested'))], colours),
     unmatched.length > 0 ? [bold('Rules that matched nothing'), ...unmatched, ...reasons] : [],
   ];

@@ -15,9 +15,14 @@ export interface PageContents {
 type SharedFields = Omit<Span, 'traceId' | 'id' | 'parentId' | 'start' | 'duration'>;
 type SpanRow = readonly [trace: number, id: string, parentId: string, start: number, duration: number, shared: number];
 
-export interface PageData extends Omit<PageContents, 'spans'> {
+interface RunInfo {
   /** The origin of the spans' times, in milliseconds since the epoch. */
   readonly startedAt: number;
+  /** Shown above every tab. */
+  readonly warning: string | undefined;
+}
+
+export interface PageData extends RunInfo, Omit<PageContents, 'spans'> {
   readonly traceIds: readonly string[];
   readonly shared: readonly SharedFields[];
   readonly rows: readonly SpanRow[];
@@ -35,7 +40,7 @@ function createTable<T>(): { values: T[]; indexOf(key: string, value: T): number
   };
 }
 
-export function packPageData({ spans, ...totals }: PageContents, startedAt: number): PageData {
+export function packPageData({ spans, ...totals }: PageContents, run: RunInfo): PageData {
   const traceIds = createTable<string>();
   const shared = createTable<SharedFields>();
   const round = (ms: number): number => Number(ms.toFixed(6));
@@ -47,7 +52,7 @@ export function packPageData({ spans, ...totals }: PageContents, startedAt: numb
     round(duration),
     shared.indexOf(JSON.stringify(fields), fields),
   ]);
-  return { ...totals, startedAt, traceIds: traceIds.values, shared: shared.values, rows };
+  return { ...totals, ...run, traceIds: traceIds.values, shared: shared.values, rows };
 }
 
 export function unpackSpans({ traceIds, shared, rows }: PageData): Span[] {
