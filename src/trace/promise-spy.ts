@@ -14,29 +14,52 @@ const { hasOwn } = Object;
 
 const spyOfPrototype = new WeakMap<object, object>();
 const spies = new WeakSet<object>();
-const handlerListeners = new WeakMap<AnyPromise, Array<() => void>>();
 /** Promises that were frozen while they had a spy, and so keep it. */
 const stuck = new WeakSet<AnyPromise>();
 /** The promise whose `constructor` we are reading ourselves. */
 let ignored: unknown;
 
-/** Whether a handler of `promise` would be seen, and none has been so far. */
-export function isUnhandled(promise: AnyPromise): boolean {
-  return spies.has(getPrototypeOf(promise) as object) && !hasOwn(promise, 'constructor') && !stuck.has(promise);
+const isSpy = (prototype: object): boolean =>
+  prototype === nativeSpy || (prototype !== NativePromise.prototype && spies.has(prototype));
+
+/** A constructor that returns its argument makes a subclass put its private fields on that. */
+class Target {
+  constructor(promise: AnyPromise) {
+    return promise;
+  }
 }
 
-export const hasHandlerListener = (promise: AnyPromise): boolean => handlerListeners.has(promise);
+/** Keeps a listener in a private field of the promise, which nothing else can see. A WeakMap is slower. */
+class HandlerListener extends Target {
+  #listener: (() => void) | undefined;
+
+  static of(promise: AnyPromise): (() => void) | undefined {
+    return #listener in promise ? promise.#listener : undefined;
+  }
+
+  static set(promise: AnyPromise, listener: (() => void) | undefined): void {
+    (#listener in promise ? promise : new HandlerListener(promise)).#listener = listener;
+  }
+}
+
+/** Whether a handler of `promise` would be seen, and none has been so far. */
+export function isUnhandled(promise: AnyPromise): boolean {
+  return isSpy(getPrototypeOf(promise) as object) && !hasOwn(promise, 'constructor') && !stuck.has(promise);
+}
+
+export const hasHandlerListener = (promise: AnyPromise): boolean => HandlerListener.of(promise) !== undefined;
 
 export function removeSpy(promise: AnyPromise): void {
   const spy = getPrototypeOf(promise) as object;
-  if (spies.has(spy) && !setPrototypeOf(promise, getPrototypeOf(spy))) stuck.add(promise);
+  if (isSpy(spy) && !setPrototypeOf(promise, getPrototypeOf(spy))) stuck.add(promise);
 }
 
 function noteHandler(promise: AnyPromise): void {
-  const listeners = handlerListeners.get(promise);
-  handlerListeners.delete(promise);
+  const listener = HandlerListener.of(promise);
   removeSpy(promise);
-  listeners?.forEach((listener) => listener());
+  if (listener === undefined) return;
+  HandlerListener.set(promise, undefined);
+  listener();
 }
 
 function makeSpy(prototype: object): object {
@@ -65,14 +88,14 @@ const nativeSpy = spyFor(NativePromise.prototype);
 export function putSpyOn(promise: AnyPromise): boolean {
   const prototype = getPrototypeOf(promise);
   if (prototype === null || hasOwn(promise, 'constructor')) return false;
-  return spies.has(prototype) ? !stuck.has(promise) : setPrototypeOf(promise, spyFor(prototype));
+  if (prototype === NativePromise.prototype) return setPrototypeOf(promise, nativeSpy);
+  return isSpy(prototype) ? !stuck.has(promise) : setPrototypeOf(promise, spyFor(prototype));
 }
 
 /** Calls `listener` just before `promise`, which has a spy, gets its next handler. */
 export function onHandler(promise: AnyPromise, listener: () => void): void {
-  const listeners = handlerListeners.get(promise);
-  if (listeners) listeners.push(listener);
-  else handlerListeners.set(promise, [listener]);
+  const earlier = HandlerListener.of(promise);
+  HandlerListener.set(promise, earlier ? () => (earlier(), listener()) : listener);
 }
 
 /** Whether `promise` is of Node's own class, not of a subclass. */

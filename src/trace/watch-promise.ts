@@ -20,6 +20,11 @@ const ignore = (): void => {};
 /** Promises that got their spy late, so that they may have had a handler before it. */
 const spiedLate = new WeakSet<AnyPromise>();
 
+/** `util.throttle` and `util.debounce` mark these rejections as handled, in a way that no spy sees. */
+const isCancelledByNode = (reason: unknown): boolean =>
+  propertyOf(reason, 'code') === 'ERR_THROTTLED' ||
+  propertyOf(reason, 'message') === 'The debounced call was superseded';
+
 /**
  * Listening marks a rejection as handled. So where the promise is new and gets no handler, the rejection is raised
  * again on a promise of ours. In doubt it is not, because we must never cause a crash.
@@ -37,7 +42,7 @@ function watchAndReraise(call: Call, promise: AnyPromise): void {
     },
     (reason) => {
       call.end(true, reason);
-      if (!isUnhandled(promise)) return;
+      if (!isUnhandled(promise) || isCancelledByNode(reason)) return;
       hasRaised = true;
       disguise(derived, promise);
       throw reason;
