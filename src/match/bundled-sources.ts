@@ -43,7 +43,9 @@ function candidatesFor(file: string, { sources, mapFile = file }: MapSummary, ba
   const packageRoot = packageOf(file)?.root;
   // A bundle in another package of a workspace has its own `src`.
   const homes = bases.filter((base) => packageRoot === undefined || [...foldersUpFrom(base)].includes(packageRoot));
-  const roots = [...new Set([packageRoot ?? [], homes, [...foldersUpFrom(path.dirname(file))]].flat())];
+  const project = packageRoot ?? homes.find((home) => file.startsWith(home + path.sep)) ?? path.dirname(file);
+  // Such a URL starts from the project, or from the root of its workspace.
+  const roots = [...new Set([project, ...homes, ...foldersUpFrom(project)])];
   const exact = sources.map((name) => pathOfSource(name, mapFile));
   // As on AWS Lambda, where the content of `dist` is deployed without the folder around it.
   const hasMoved = !exact.some(

@@ -7,6 +7,7 @@ import { parseRange } from '../source-map/json-reader';
 import { eachSegmentIn } from '../source-map/mappings';
 import { offsetsIn } from '../source-map/offsets';
 import { type SourceMap, openSourceMap } from '../source-map/source-map';
+import { stemOf } from './disk';
 
 /** What is kept of a file's source map. */
 export interface MapSummary {
@@ -54,8 +55,10 @@ function summarize(map: SourceMap, file: string, text: string): MapSummary {
   const found = first && others.length === 0 ? pathOfSource(first.name, map.file) : undefined;
   const only = found && realPath(found);
   const hasSource = (source: string): boolean => first?.content !== undefined || isFile(source);
-  const isCompiled =
-    only !== undefined && (only === file || (isTypeScript(only) && !(hasSource(only) && isMangled(map, text))));
+  // A chunk may have just one source too. A compiler keeps the name of the file, and of its variables.
+  const isChunk = (source: string): boolean =>
+    hasSource(source) && (stemOf(source) !== stemOf(file) || isMangled(map, text));
+  const isCompiled = only !== undefined && (only === file || (isTypeScript(only) && !isChunk(only)));
   return isCompiled
     ? { mapFile: map.file, sources: [], compiledFrom: only }
     : { mapFile: map.file, sources: map.sources.map(({ name }) => name) };
