@@ -5,6 +5,7 @@ import path from 'node:path';
 import { heading } from './harness/heading.mjs';
 import { openLedger } from './harness/ledger.mjs';
 import { HELP, readOptions } from './harness/options.mjs';
+import { bundles } from './sections/bundles.mjs';
 import { calls } from './sections/calls.mjs';
 import { everything } from './sections/everything.mjs';
 import { scale } from './sections/scale.mjs';
@@ -12,7 +13,7 @@ import { server } from './sections/server.mjs';
 import { soak } from './sections/soak.mjs';
 import { start } from './sections/start.mjs';
 
-const SECTIONS = { calls, everything, start, scale, server, soak };
+const SECTIONS = { calls, everything, start, scale, bundles, server, soak };
 
 const print = (blocks) => console.log(`${blocks.join('\n\n')}\n`);
 

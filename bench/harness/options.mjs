@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 
-const DEFAULT_SECTIONS = ['calls', 'everything', 'start', 'scale', 'server'];
+const DEFAULT_SECTIONS = ['calls', 'everything', 'start', 'scale', 'bundles', 'server'];
 const DEFAULT_ROUNDS = '3';
 const DEFAULT_SECONDS = '300';
 
@@ -15,6 +15,7 @@ Sections (default: ${DEFAULT_SECTIONS.join(' ')})
   everything   real workloads with every function under **, and a recursion
   start        start-up, and a script that makes one span
   scale        loading a file of many functions, and many rules
+  bundles      one rule on a source in a bundle of 5 MB
   server       requests a second and latency of fixtures/shop
   soak         that server for minutes, with the collector stopped for part of them
 

@@ -1,4 +1,4 @@
-// Parses as little of a large file as the rules need. What is left out becomes spaces, so all offsets stay.
+// Parses as little of a large file as the rules need. What is left out is blanked, so all offsets stay.
 import type { Program } from 'acorn';
 import { type ModuleKind, parseFile } from '../analyze/parse';
 import { unlessFails } from '../base/files';
@@ -17,17 +17,17 @@ export interface Excerpt {
 /** Below this length, a whole tree costs about 50 ms and 5 MB. */
 export const LARGE_FILE = 256 * 1024;
 
-/** Valid among statements and among the members of a class. It also shows that the list had more in it. */
-const PLACEHOLDER = ';0;';
+/** The parser passes a comment faster than spaces. */
+const blank = (length: number): string => (length < 4 ? ' '.repeat(length) : `/*${' '.repeat(length - 4)}*/`);
 
-function withSpacesFor(gaps: readonly Gap[], text: string): string {
+function withBlanksFor(gaps: readonly Gap[], text: string): string {
   const parts: string[] = [];
   let done = 0;
   for (const { start, end, isStatements } of gaps) {
     const length = end - start;
-    if (isStatements && length < PLACEHOLDER.length) continue;
-    const filler = isStatements ? `${PLACEHOLDER.slice(0, -1).padEnd(length - 1)};` : ' '.repeat(length);
-    parts.push(text.slice(done, start), filler);
+    if (isStatements && length < 3) continue;
+    // `;0;` is valid among statements and among the members of a class, and shows that the list had more in it.
+    parts.push(text.slice(done, start), isStatements ? `;0${blank(length - 3)};` : blank(length));
     done = end;
   }
   parts.push(text.slice(done));
@@ -40,9 +40,9 @@ const hasGapIn = ({ start, end }: Range, gaps: readonly Gap[]): boolean =>
 function parseAround(marks: readonly Mark[], text: string, kind: ModuleKind | undefined): Excerpt | undefined {
   const gaps = unlessFails(() => gapsAround(text, marks));
   if (!gaps) return undefined;
-  const kept = withSpacesFor(gaps, text);
+  const kept = withBlanksFor(gaps, text);
   try {
-    assertTreeFits(kept);
+    if (gaps.reduce((left, { start, end }) => left - (end - start), text.length) > LARGE_FILE) assertTreeFits(kept);
     return { program: parseFile(kept, kind), isComplete: (range) => !hasGapIn(range, gaps) };
   } catch (error) {
     if (error instanceof TooLargeError) throw error;

@@ -67,13 +67,14 @@ const [QUOTE, BACKSLASH, SPACE] = [0x22, 0x5c, 0x20];
 
 /** The index after the closing quote. Past the block's end, it is negated, and may point behind an escape. */
 function endOfString(block: Buffer, from: number): number {
-  let index = from;
-  for (const { length } = block; index < length; index++) {
-    const byte = block[index];
-    if (byte === QUOTE) return index + 1;
-    if (byte === BACKSLASH) index++;
+  for (let index = from; ; index++) {
+    const quote = block.indexOf(QUOTE, index);
+    index = quote < 0 ? block.length : quote;
+    let backslashes = 0;
+    while (index - backslashes > from && block[index - backslashes - 1] === BACKSLASH) backslashes++;
+    if (quote < 0) return -(index + (backslashes % 2));
+    if (backslashes % 2 === 0) return index + 1;
   }
-  return -index;
 }
 
 /** Walks through JSON, and gives the place of each value instead of the value. */
