@@ -17,6 +17,7 @@ Sections (default: ${DEFAULT_SECTIONS.join(' ')})
   scale        loading a file of many functions, and many rules
   bundles      one rule on a source in a bundle of 5 MB
   server       requests a second and latency of fixtures/shop
+  workers      the memory that export takes for each worker thread
   soak         that server for minutes, with the collector stopped for part of them
 
 Options

@@ -77,6 +77,13 @@ export function bundledSources(
   });
 }
 
+/** The sources of `file` for which `isWanted` holds, be it a bundle or a compiler's output. */
+export function sourcesOf(file: string, bases: readonly string[], isWanted: (source: string) => boolean): string[] {
+  const { compiledFrom } = mapSummaryOf(file);
+  if (compiledFrom !== undefined) return isWanted(compiledFrom) ? [compiledFrom] : [];
+  return bundledSources(file, bases, isWanted).map((source) => source.file);
+}
+
 /** Gives a resolver of imports that also knows the sources which are only in the map of `file`. */
 export function resolverIn(file: string, bases: readonly string[], summary: MapSummary): typeof resolveImport {
   let known: Set<string> | undefined;

@@ -90,8 +90,8 @@ function parse(text: string, file: string, rules: FileRules): Program {
       if (!(error instanceof SyntaxError)) throw error;
     }
   }
-  // Babel's nodes are about three times the size of acorn's.
-  assertTreeFits(text, 3);
+  // Babel's nodes are about twice the size of acorn's.
+  assertTreeFits(text, 2);
   return parseSource(text, file);
 }
 
