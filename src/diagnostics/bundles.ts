@@ -8,7 +8,7 @@ import type { Rule } from '../config/types';
 import { type ActiveSelection, selectionsFor } from '../match/active-rules';
 import type { Failure, LostFunction, Manifest } from '../rewrite/manifest';
 import { whereIs } from './describe';
-import { reportMissing } from './missing';
+import { findsWrappedAnywhere, reportMissing } from './missing';
 
 const MORE_MEMORY = 'Name fewer functions, or give Node more memory (--max-old-space-size).';
 
@@ -94,7 +94,8 @@ export function reportDroppedFunctions(): void {
   for (const [source, { bundle, lost }] of withLostFunctions) {
     for (const selection of selectionsFor(source)) {
       const [first] = hasMatched(selection.rule) ? [] : lostBy(selection.pattern, lost);
-      if (first) warnOfLost(selection, bundle, first.fate);
+      // After an edit of the config, a rule has not matched yet though its functions are traced.
+      if (first && !findsWrappedAnywhere(selection.rule)) warnOfLost(selection, bundle, first.fate);
     }
   }
 }

@@ -18,7 +18,7 @@ import {
 import { missingFunction, subjectOf, whereIs } from './describe';
 import { loadedFiles, noteLoaded } from './loaded-files';
 import { boundFunctionsFor } from '../bind/bound-function';
-import { findsWrapped } from './missing';
+import { findsWrapped, findsWrappedAnywhere } from './missing';
 import { isEmpty, missingPath } from './missing-files';
 
 const PASSES_ON_ALL = /\bexport\s*\*|\bexports\s*=\s*(?![\s{])|\.\.\.require\b|[eE]xport_?[sS]tar/;
@@ -77,11 +77,11 @@ function reviewFile(file: string, { finishFile }: LateTracing): void {
   const late = selectionsFor(file).filter(isNew);
   for (const selection of late) {
     // Under a glob, a name that is wrapped in one file is most likely just called in the others.
-    const isFoundElsewhere = (): boolean =>
-      [...openFiles.keys()].some((other) =>
-        selectionsFor(other).some((its) => its.rule === selection.rule && findsWrapped(its)),
-      );
-    if (isReady(selection, file) || (selection.byGlob && !selection.pattern.isWildcard && isFoundElsewhere())) continue;
+    if (
+      isReady(selection, file) ||
+      (selection.byGlob && !selection.pattern.isWildcard && findsWrappedAnywhere(selection.rule))
+    )
+      continue;
     if (!startedSessions.has(selection.definition.session) || !warnIfMisspelt(selection, file))
       warnOfLateRule(selection);
   }

@@ -2,7 +2,7 @@ import { warn } from '../base/warn';
 import type { Rule } from '../config/types';
 import { reachesInto } from '../analyze/choose';
 import { matchName, plainName, splitName } from '../analyze/names';
-import type { OpenFile } from '../bind/open-file';
+import { type OpenFile, openFiles } from '../bind/open-file';
 import { type KnownName, boundFunctionsFor, matchesOf, scopeOf } from '../bind/bound-function';
 import { namesBehindStars } from '../match/matching';
 import { type ActiveSelection, selectionsFor } from '../match/active-rules';
@@ -25,6 +25,10 @@ export function findsWrapped(selection: ActiveSelection): boolean {
     matchesOf(names).some((match) => match.selection.rule === rule),
   );
 }
+
+/** As `findsWrapped`, in any file that has loaded. */
+export const findsWrappedAnywhere = (rule: Rule): boolean =>
+  [...openFiles.keys()].some((file) => selectionsFor(file).some((its) => its.rule === rule && findsWrapped(its)));
 
 /** Warns of each rule that names a function of this file in full, and found none. */
 export function reportMissing(opened: OpenFile): void {

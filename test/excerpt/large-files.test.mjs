@@ -21,7 +21,7 @@ const SHOP = `function sum(items) { return items[0] + items[1]; }
   proto.save = function () {};
   const app = { get: (route, handler) => handler() };
   function run() {
-    function inner() {}
+    function inner() { return Date.now(); }
     app.get('/orders', () => inner());
     new Legacy().save();
     console.log(new Cart().total(), new Cart().count(), square(3));

@@ -30,7 +30,9 @@ async function webpack(dir, { target = 'es2022', ...options }) {
     target: 'node',
     devtool: 'source-map',
     resolve: { extensions: ['.ts', '.js'] },
-    module: { rules: [{ test: /\.ts$/, loader: path.join(import.meta.dirname, 'transpile.cjs'), options: { target } }] },
+    module: {
+      rules: [{ test: /\.ts$/, loader: path.join(import.meta.dirname, 'transpile.cjs'), options: { target } }],
+    },
     ...options,
   });
   const stats = await new Promise((resolve, reject) =>
@@ -41,7 +43,9 @@ async function webpack(dir, { target = 'es2022', ...options }) {
 }
 
 async function rollup(dir, { format, minify }) {
-  const [{ rollup: build }, { default: terser }, { compile }] = await Promise.all(['rollup', '@rollup/plugin-terser', './transpile.cjs'].map((name) => import(name)));
+  const [{ rollup: build }, { default: terser }, { compile }] = await Promise.all(
+    ['rollup', '@rollup/plugin-terser', './transpile.cjs'].map((name) => import(name)),
+  );
   const typeScript = {
     name: 'typescript',
     resolveId: (id, importer) => (importer ? `${path.resolve(path.dirname(importer), id)}.ts` : null),

@@ -7,7 +7,7 @@ import { startReceiver } from '../../support/receiver.mjs';
 import { withEsbuild, withRollup, withWebpack } from './builds.mjs';
 
 const FILES = {
-  'src/cart.ts': `const double = (price: number) => price * 2;
+  'src/cart.ts': `function double(price: number) { return price * 2; }
     export class Cart {
       total(prices: number[]) { return prices.reduce((subtotal, price) => subtotal + double(price), 0); }
       count(prices: number[]) { return prices.length; }
@@ -124,15 +124,14 @@ describe.concurrent('a rule that cannot work in a bundle says why', () => {
       'node_modules/money/index.js': 'function round(n) { return Math.round(n); }\nexports.round = round;',
       'src/main.ts': `console.log(require('money').round(1.2));`,
     };
-    const dir = makeApp(files, [
-      { moduleName: 'money', methods: ['round'] },
-      ...rulesFor('node_modules/money/index.js', 'round'),
-    ]);
-    const { names, warnings } = await runUnchanged({ dir, args: [await withEsbuild(dir, { minify: true })] });
-    expect([names, warnings]).toEqual([
-      ['round'],
-      [expect.stringMatching(/"money" is inside the bundle dist.main\.js.*external/)],
-    ]);
+    const runWith = async (config) => {
+      const dir = makeApp(files, config);
+      return runUnchanged({ dir, args: [await withEsbuild(dir, { minify: true })] });
+    };
+    const byName = await runWith([{ moduleName: 'money', methods: ['round'] }]);
+    expect(byName.warnings).toEqual([expect.stringMatching(/"money" is inside the bundle dist.main\.js.*external/)]);
+    const byPath = await runWith(rulesFor('node_modules/money/index.js', 'round'));
+    expect([byName.names, byPath.names, byPath.warnings]).toEqual([[], ['round'], []]);
   });
 
   test('but nothing is said of a source whose chunk has yet to load', async () => {
