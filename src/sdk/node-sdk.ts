@@ -2,12 +2,14 @@
 import { createRequire } from 'node:module';
 import type { ResourceDetector } from '@opentelemetry/resources';
 import { appFolders, appName, resolveFrom } from '../base/app-files';
+import { unlessFails } from '../base/files';
 import { guarded } from '../base/own-work';
 import { appLocation } from '../base/process-wide';
 import { warn } from '../base/warn';
 import { readRegistry } from '../platform/api-global';
 import type { Drain } from '../platform/signals';
 import { withPatch } from '../platform/patch';
+import { withoutCommandLine } from './command-line';
 import type { Environment } from './export/env';
 import { flushProviders, waitForExport } from './flush';
 
@@ -16,6 +18,10 @@ const INSTEAD = 'The built-in SDK is used instead.';
 
 interface RunningSdk {
   shutdown(): Promise<void>;
+}
+
+interface LogsApi {
+  readonly logs?: { getLoggerProvider(): object };
 }
 
 interface SdkPackage {
@@ -54,16 +60,23 @@ function start(load: NodeJS.Require, file: string, env: Environment): Drain {
     sdk.start();
     return sdk;
   }
-  const sdk = withoutCommandLine(resources.processDetector as ResourceDetector, () =>
+  const sdk = withSafeDetector(resources.processDetector as ResourceDetector, () =>
     withPatch('process.env', withServiceName(env), create),
   );
   if (sdkConfigFile && !readRegistry()?.trace) {
     warn(`OTEL_CONFIG_FILE has set up no tracer provider, so no span is exported. Check ${sdkConfigFile}.`);
   }
 
-  const { logs } = load('@opentelemetry/api-logs') as { logs: { getLoggerProvider(): object } };
+  // From version 1.10 on the API has logs, and the SDK no longer brings the other package.
+  const logsApis = ['@opentelemetry/api', '@opentelemetry/api-logs'].map((name) =>
+    unlessFails(() => load(name) as LogsApi),
+  );
   const flush = (): unknown =>
-    flushProviders([readRegistry()?.trace, readRegistry()?.metrics, logs.getLoggerProvider()]);
+    flushProviders([
+      readRegistry()?.trace,
+      readRegistry()?.metrics,
+      ...logsApis.map((api) => api?.logs?.getLoggerProvider()),
+    ]);
   let isShutDown = false;
   return (isLast, timeout) => {
     const work = isShutDown ? () => {} : isLast ? () => sdk.shutdown() : flush;
@@ -79,13 +92,12 @@ function withServiceName(env: Environment): Environment {
   return { ...env, OTEL_RESOURCE_ATTRIBUTES: attributes.filter(Boolean).join(',') };
 }
 
-/** The command line may hold passwords. The detector itself is changed, because a config file takes no other. */
-function withoutCommandLine<T>(detector: ResourceDetector, work: () => T): T {
+/** Keeps the command line out during `work`. The detector itself is changed, because a config file takes no other. */
+function withSafeDetector<T>(detector: ResourceDetector, work: () => T): T {
   const { detect } = detector;
   detector.detect = (...args) => {
     const found = detect.apply(detector, args);
-    const kept = Object.entries(found.attributes ?? {}).filter(([key]) => !key.startsWith('process.command'));
-    return { ...found, attributes: Object.fromEntries(kept) };
+    return { ...found, attributes: withoutCommandLine(found.attributes ?? {}) };
   };
   try {
     return work();

@@ -29,7 +29,12 @@ describe.concurrent('"sdk": "node"', () => {
     const code = `work(); ${COUNT} require('@opentelemetry/api-logs').logs.getLogger('shop').emit({ body: 'sold' });
       console.log(process.env.OTEL_RESOURCE_ATTRIBUTES);`;
     const env = { OTEL_RESOURCE_ATTRIBUTES: 'team=a' };
-    const run = await runUnchanged({ ...withStockSdk(code), args: ['app.js', '--password=hunter2'], env });
+    const run = await runUnchanged({
+      ...withStockSdk(code),
+      args: ['--title=node app.js hunter2', 'app.js', '--password=hunter2'],
+      env,
+    });
+    expect(JSON.stringify(run.spans)).not.toContain('hunter2');
     expect(run).toMatchObject({ names: ['work'], points: [{ name: 'orders', value: 3 }], warnings: [] });
     expect(run.requests.map(({ url }) => url)).toContain('/v1/logs');
     expect(run.span('work').resource).toMatchObject({
@@ -46,6 +51,18 @@ describe.concurrent('"sdk": "node"', () => {
     const run = await runUnchanged({ ...app, env: { OTEL_CONFIG_FILE: 'otel.yaml' } });
     expect(run.spans).toMatchObject([{ resource: { 'service.name': 'from-file', 'process.pid': expect.any(Number) } }]);
     expect(commandKeys(run.span('work'))).toEqual([]);
+  });
+
+  test('works with an SDK whose logs are in the API, as in 0.302', async () => {
+    const app = withStockSdk(`require('otel-nocode').flush().then(() => process.exit());`);
+    Object.assign(app.files, {
+      'node_modules/@opentelemetry/api/index.js': `module.exports = require('api-new');`,
+      'node_modules/@opentelemetry/api-logs/index.js': `throw new Error('not installed');`,
+      'node_modules/@opentelemetry/sdk-node/index.js': `exports.NodeSDK = class { start() {
+        require('@opentelemetry/api').logs.setGlobalLoggerProvider({ forceFlush: () => console.log('flushed') });
+      } };`,
+    });
+    expect(await runApp(app)).toMatchObject({ stdout: 'flushed\n', stderr: '', exit: 0 });
   });
 
   test('sends nothing, and says so, if that file cannot be read', async () => {

@@ -1,28 +1,22 @@
-import path from 'node:path';
 import type { Attributes } from '@opentelemetry/api';
 import { SDK_INFO } from '@opentelemetry/core';
 import { containerDetector } from '@opentelemetry/resource-detector-container';
 import { hostDetector, osDetector, processDetector, serviceInstanceIdDetector } from '@opentelemetry/resources';
-import { nearestNamedPackage, realPath } from '../../../base/files';
+import { appName } from '../../../base/app-files';
 import type { AppLocation } from '../../../base/process-wide';
+import { withoutCommandLine } from '../../command-line';
 
 /** None of these asks a service. The instance id is one for each thread, since each counts its own metrics. */
 const DETECTORS = [serviceInstanceIdDetector, hostDetector, osDetector, processDetector, containerDetector];
 /** Detectors read files through the app's thread pool, which may be full. */
 const DETECTION_TIMEOUT_MS = 1000;
-/** The command line may hold secrets. */
-const COMMAND_LINE = /^process\.command/;
 
 export async function detectAttributes(): Promise<Attributes> {
   const timeout = new Promise((resolve) => setTimeout(resolve, DETECTION_TIMEOUT_MS));
   const entries = DETECTORS.flatMap((detector) => Object.entries(detector.detect().attributes ?? {}));
   const values = await Promise.all(entries.map(([, value]) => Promise.race([value, timeout]).catch(() => undefined)));
   const found = entries.map(([key], i) => [key, values[i]] as const);
-  return {
-    ...Object.fromEntries(found.filter(([key, value]) => value && !COMMAND_LINE.test(key))),
-    // The detector takes the process's title, which process managers set to the command line.
-    'process.executable.name': path.basename(process.execPath),
-  } as Attributes;
+  return withoutCommandLine(Object.fromEntries(found.filter(([, value]) => value))) as Attributes;
 }
 
 /** `given` is what the user has set, and wins. */
@@ -35,12 +29,4 @@ export function describeResource(app: AppLocation, detected: Attributes, given: 
     ...detected,
     ...given,
   };
-}
-
-function appName({ script, folder }: AppLocation): string | undefined {
-  const entry = script && path.isAbsolute(script) ? realPath(script) : undefined;
-  // A script in node_modules is most often a launcher, such as `next` or `tsx`, and the app is where it was started.
-  const isInstalled = entry?.split(path.sep).includes('node_modules');
-  const [first, second] = isInstalled ? [folder, entry] : [entry, folder];
-  return (first && nearestNamedPackage(first)?.name) || (second && nearestNamedPackage(second)?.name) || undefined;
 }

@@ -275,7 +275,11 @@ describe.concurrent('the resource', () => {
       OTEL_RESOURCE_ATTRIBUTES: 'team=pay%2Cship,host.name=given,service.name=loses',
       OTEL_SERVICE_NAME: 'wins',
     };
-    const run = await runApp({ ...appThat('work(process.pid);'), args: ['app.js', '--password=hunter2'], env });
+    const run = await runApp({
+      ...appThat('work(process.pid);'),
+      args: ['--title=node app.js hunter2', 'app.js', '--password=hunter2'],
+      env,
+    });
     const { resource, attributes } = run.span('work');
     expect(resource).toMatchObject({
       'service.name': 'wins',
