@@ -35,7 +35,7 @@ export interface Wrapping {
   readonly isForeign?: boolean;
   /** Whether nothing can take the place of the value itself, as with the whole of a built-in. */
   readonly isFixed?: boolean;
-  /** Whether the value may stand in place of a probed function with the same name. */
+  /** Whether the value may replace a probed function with the same name. */
   readonly replacesProbed?: boolean;
 }
 
