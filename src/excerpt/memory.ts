@@ -1,5 +1,5 @@
 // Running out of memory ends the process and cannot be caught, so the cost of large work is estimated before it starts.
-import { getHeapStatistics } from 'node:v8';
+import type v8 from 'node:v8';
 
 export class TooLargeError extends Error {}
 
@@ -8,7 +8,7 @@ const MAX_YOUNG_BYTES = 192 * 2 ** 20;
 
 /** Half of what is free in the heap and in the container. The app needs the rest. */
 export function spareBytes(): number {
-  const { heap_size_limit: limit, used_heap_size: used } = getHeapStatistics();
+  const { heap_size_limit: limit, used_heap_size: used } = (require('node:v8') as typeof v8).getHeapStatistics();
   const old = limit - Math.min(limit / 3, MAX_YOUNG_BYTES);
   const container = process.constrainedMemory() || Infinity;
   return Math.min(old - used, container - process.memoryUsage.rss()) / 2;

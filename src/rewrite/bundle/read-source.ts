@@ -5,7 +5,7 @@ import type { FunctionName } from '../../analyze/names';
 import { parseSource } from '../../analyze/parse-source';
 import type { StaticValue } from '../../analyze/scan/static-values';
 import { type AnyFunctionNode, type NodePath, isFunction, walk } from '../../analyze/walk';
-import { parseExcerpt } from '../../excerpt/excerpt';
+import { LARGE_FILE, parseExcerpt } from '../../excerpt/excerpt';
 import { marksForNames } from '../../excerpt/marks';
 import { assertTreeFits } from '../../excerpt/memory';
 import { firstFrom } from '../../source-map/offsets';
@@ -91,7 +91,7 @@ function parse(text: string, file: string, rules: FileRules): Program {
     }
   }
   // Babel's nodes are about twice the size of acorn's.
-  assertTreeFits(text, 2);
+  if (text.length > LARGE_FILE) assertTreeFits(text, 2);
   return parseSource(text, file);
 }
 

@@ -9,7 +9,7 @@ import { withEsbuild, withRollup, withWebpack } from './builds.mjs';
 const FILES = {
   'src/cart.ts': `function double(price: number) { return price * 2; }
     export class Cart {
-      total(prices: number[]) { return prices.reduce((subtotal, price) => subtotal + double(price), 0); }
+      total(prices: number[]) { let subtotal = 0; for (const price of prices) subtotal += price; return double(subtotal); }
       count(prices: number[]) { return prices.length; }
     }
     export function unused() { return 'never'; }`,
