@@ -122,7 +122,7 @@ describe.concurrent('ES modules', () => {
     expect({ names, warnings }).toEqual({ names: ['fetchUser'], warnings: [] });
   });
 
-  test('exports that only a run can tell are traced: made, destructured, inherited', async () => {
+  test('exports that are created at run time are traced: made, destructured, inherited', async () => {
     const { names, warnings } = await runUnchanged({
       files: {
         'base.mjs': 'export class Base { save() {} } export const make = () => ({ read() {}, write() {} });',

@@ -20,7 +20,12 @@ function checkLibrary(selection: LibrarySelection, app: AppPackages): Problem[] 
   const file = shipped ? undefined : app.resolve(name);
   if (file && !mayBeInstrumentation(file)) return [problem('error', notAnInstrumentation(name))];
   if (file && !installedPackageOf(file)) {
-    return [problem('note', `libraries names "${name}", which is the app's own code, so only a run can check it.`)];
+    return [
+      problem(
+        'note',
+        `libraries names "${name}", which is the app's own code, and is not loaded here. Try it with "otel-nocode run".`,
+      ),
+    ];
   }
 
   const messages: string[] = [];

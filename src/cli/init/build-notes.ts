@@ -1,10 +1,10 @@
 // Says what the way in which the project is built or run keeps out of reach, and what to do.
 import path from 'node:path';
-import { readText, statOf } from '../../base/files';
+import { readPackageJson, readText, statOf } from '../../base/files';
 import { packagesInBundle } from '../../sdk/libraries/bundled';
 import type { ProjectFiles } from './scan-project';
 import type { StartInfo } from './start-info';
-import { readCompilerOptions, readJsonc } from './tsconfig';
+import { readCompilerOptions } from './tsconfig';
 
 interface BuildTool {
   /** Matches the script that runs it. */
@@ -88,7 +88,7 @@ function configText(name: string | undefined, { files }: ProjectFiles): string {
 
 /** The scripts that may build the app, with the text of those files of the project that they run. */
 function buildText({ files }: ProjectFiles, { commandLine }: StartInfo): string {
-  const { scripts } = readJsonc<{ scripts: object | null }>('package.json');
+  const { scripts } = readPackageJson<{ scripts: object | null }>('.') ?? {};
   const commands = Object.entries(scripts ?? {})
     .filter(([name]) => /^(prestart|(build|bundle|compile)(:(?!client|web|front|ui|css).*)?)$/.test(name))
     .map(([, command]) => String(command));

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { readPackageJson } from '../../base/files';
 import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
 import { compilePattern, matchName } from '../../analyze/names';
@@ -16,7 +17,6 @@ import { findJobs, type Job } from './find-jobs';
 import { findPackageManager } from './package-manager';
 import { scanProject } from './scan-project';
 import { findStartInfo } from './start-info';
-import { readJsonc } from './tsconfig';
 
 const SCHEMA = 'node_modules/otel-nocode/schema/nocode.schema.json';
 
@@ -79,7 +79,7 @@ function examineProject(): Findings {
   const start = findStartInfo(project, manager);
   const filesToTrace = new Set([...project.sources, ...(start.entry ? [start.entry] : [])]);
   const dependencies = [...project.packages].flatMap((folder) =>
-    Object.keys(readJsonc<{ dependencies: object | null }>(path.join(folder, 'package.json')).dependencies ?? {}),
+    Object.keys(readPackageJson<{ dependencies: object | null }>(folder)?.dependencies ?? {}),
   );
   const libraries = chooseLibraries(dependencies);
   return {

@@ -35,7 +35,7 @@ const calleeOf = (node: AnyNode | null | undefined): string => (node && isCall(n
 
 const lastPart = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
 
-/** The functions that an argument may stand for, as in `job`, `this.job.bind(this)`, `guard(job)` and `{ onTick }`. */
+/** The functions that an argument may refer to, as in `job`, `this.job.bind(this)`, `guard(job)` and `{ onTick }`. */
 function referencesIn(node: AnyNode): Reference[] {
   if (isFunction(node)) return [node.start];
   if (node.type === 'ObjectExpression') {

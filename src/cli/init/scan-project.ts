@@ -1,5 +1,6 @@
 // Separates the app's sources from build output, tests and tooling. Paths are relative, with `/` as separator.
 import path from 'node:path';
+import { isTypeScript } from '../../base/files';
 import { readCompilerOptions } from './tsconfig';
 
 const CODE_EXTENSION = /\.([cm]?[jt]s|tsx)$/;
@@ -23,8 +24,6 @@ export interface ProjectFiles {
 }
 
 export const withoutExtension = (file: string): string => file.replace(CODE_EXTENSION, '');
-
-export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(file);
 
 /** The file's path relative to each package that contains it. */
 function pathsInPackages(file: string, packages: ReadonlySet<string>): string[] {

@@ -1,7 +1,7 @@
 import path from 'node:path';
+import { isTypeScript, readPackageJson } from '../../base/files';
 import type { PackageManager } from './package-manager';
-import { BUILD_FOLDER, isTypeScript, type ProjectFiles, withoutExtension } from './scan-project';
-import { readJsonc } from './tsconfig';
+import { BUILD_FOLDER, type ProjectFiles, withoutExtension } from './scan-project';
 
 const CONVENTIONAL_ENTRIES = ['server', 'app', 'main', 'index'].flatMap((name) => [name, `src/${name}`]);
 /** In the last command of a script. Those before it may be the build. */
@@ -46,7 +46,7 @@ function commandToRun(file: string, { exec }: PackageManager): string {
 
 /** How the project in the working directory is started. */
 export function findStartInfo(project: ProjectFiles, manager: PackageManager): StartInfo {
-  const { main, bin, scripts } = readJsonc<PackageJson>('package.json');
+  const { main, bin, scripts } = readPackageJson<PackageJson>('.') ?? {};
   const scriptName = ['start', 'dev'].find((name) => typeof scripts?.[name] === 'string');
   const script = scriptName ? String(scripts?.[scriptName]) : '';
   // Search from the end, because preloads and build steps come before the app's entry point.

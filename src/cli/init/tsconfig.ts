@@ -41,7 +41,7 @@ export function readCompilerOptions(file: string, visited: readonly string[] = [
 }
 
 /** Reads a JSON file with comments, as far as it parses. A missing file gives an empty object. */
-export function readJsonc<Settings extends object>(file: string): Partial<Settings> {
+function readJsonc<Settings extends object>(file: string): Partial<Settings> {
   try {
     return Object(parse(fs.readFileSync(file, 'utf8').replace(/^\ufeff/, '')));
   } catch {

@@ -1,7 +1,7 @@
 // Finds the packages that the app has installed.
-import { createRequire } from 'node:module';
 import path from 'node:path';
-import { foldersUpFrom, type PackageJson, readPackageJson, realPath, statOf, unlessFails } from '../../base/files';
+import { resolveFrom } from '../../base/app-files';
+import { foldersUpFrom, type PackageJson, readPackageJson, realPath, statOf } from '../../base/files';
 import { locatePnpPackage } from '../../base/yarn-pnp';
 
 export interface InstalledPackage {
@@ -26,10 +26,7 @@ export function appPackages(folders: readonly string[]): AppPackages {
   const stores = storesAbove(folders);
   return {
     folders,
-    resolve: (specifier) =>
-      folders
-        .map((folder) => unlessFails(() => createRequire(path.join(folder, 'package.json')).resolve(specifier)))
-        .find((file) => file !== undefined && path.isAbsolute(file)),
+    resolve: (specifier) => resolveFrom(specifier, folders),
     find(names) {
       const searched = [...stores];
       return names.flatMap((name) => {

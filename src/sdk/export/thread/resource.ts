@@ -3,7 +3,7 @@ import type { Attributes } from '@opentelemetry/api';
 import { SDK_INFO } from '@opentelemetry/core';
 import { containerDetector } from '@opentelemetry/resource-detector-container';
 import { hostDetector, osDetector, processDetector, serviceInstanceIdDetector } from '@opentelemetry/resources';
-import { nearestNamedPackage, realPath } from '../../../base/files';
+import { appName } from '../../../base/app-files';
 import type { AppLocation } from '../../../base/process-wide';
 
 /** None of these asks a service. The instance id is one for each thread, since each counts its own metrics. */
@@ -35,12 +35,4 @@ export function describeResource(app: AppLocation, detected: Attributes, given: 
     ...detected,
     ...given,
   };
-}
-
-function appName({ script, folder }: AppLocation): string | undefined {
-  const entry = script && path.isAbsolute(script) ? realPath(script) : undefined;
-  // A script in node_modules is most often a launcher, such as `next` or `tsx`, and the app is where it was started.
-  const isInstalled = entry?.split(path.sep).includes('node_modules');
-  const [first, second] = isInstalled ? [folder, entry] : [entry, folder];
-  return (first && nearestNamedPackage(first)?.name) || (second && nearestNamedPackage(second)?.name) || undefined;
 }
