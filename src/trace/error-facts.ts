@@ -1,7 +1,7 @@
 // What can be said of a thrown value, whatever it is, without changing it and without throwing.
 import { types } from 'node:util';
 import { isObject, propertyOf } from '../values/objects';
-import { peekStack } from './peek-stack';
+import { peekStack } from '../platform/stack';
 
 const { isNativeError } = types;
 

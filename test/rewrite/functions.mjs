@@ -3,9 +3,9 @@ import fc from 'fast-check';
 
 const { constantFrom, record } = fc;
 
-/** What may stand between two tokens of one line. */
+/** What may come between two tokens of one line. */
 export const space = constantFrom(' ', ' ', '  ', '/* ( */', '\t/** function */ ', '\u00a0');
-/** What may stand between two tokens where a line may end. */
+/** What may come between two tokens where a line may end. */
 export const gap = fc.oneof(space, constantFrom('\n', ' // ) * /\n', '/*\n*/', '\u2028'));
 
 const parameters = constantFrom('n', 'n, other', 'n = 1, other', 'n, ...rest', 'n, { x } = {}', '\\u006e');

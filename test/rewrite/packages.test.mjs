@@ -54,8 +54,8 @@ const WAYS = {
   'all that it exports': (name) => ({ moduleName: name, methods: [ALL] }),
 };
 
-// The wrappers still run for the calls past the limit, and the receiver is spared.
-const ALL = { methodName: '*', maxPerSecond: 3 };
+// The probes still run for the calls past the limit, and the receiver is spared.
+const ALL = { methodName: '**', maxPerSecond: 3 };
 
 const CASES = Object.keys(APPS).flatMap((name) => Object.keys(WAYS).map((way) => [name, way]));
 
