@@ -17,7 +17,7 @@ const files = {
 };
 const config = rulesFor('cart.js', 'tax', { methodName: 'total', attributes: [{ key: 'currency', argIndex: 0 }] });
 const RUN_APP = ['run', '--', 'node', 'app.js'];
-const TREE = /█ total {2}currency=EUR\n.* └─ tax\n/;
+const TREE = /█ +total {2}currency=EUR\n.* └─ tax\n/;
 
 test.concurrent('an app under npm gives trees, root causes, a summary and OTLP JSON', async () => {
   const dir = makeApp(files, config);
