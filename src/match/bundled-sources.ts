@@ -43,7 +43,9 @@ function candidatesFor(file: string, { sources, mapFile = file }: MapSummary, ba
   const packageRoot = packageOf(file)?.root;
   // A bundle in another package of a workspace has its own `src`.
   const homes = bases.filter((base) => packageRoot === undefined || [...foldersUpFrom(base)].includes(packageRoot));
-  const roots = [...new Set([packageRoot ?? [], homes, [...foldersUpFrom(path.dirname(file))]].flat())];
+  const project = packageRoot ?? homes.find((home) => file.startsWith(home + path.sep)) ?? path.dirname(file);
+  // Such a URL starts from the project, or from the root of its workspace.
+  const roots = [...new Set([project, ...homes, ...foldersUpFrom(project)])];
   const exact = sources.map((name) => pathOfSource(name, mapFile));
   // As on AWS Lambda, where the content of `dist` is deployed without the folder around it.
   const hasMoved = !exact.some(
@@ -73,6 +75,13 @@ export function bundledSources(
     const real = realPath(source);
     return real === file ? [] : [{ index, file: isWanted(real) ? real : source }];
   });
+}
+
+/** The sources of `file` for which `isWanted` holds, be it a bundle or a compiler's output. */
+export function sourcesOf(file: string, bases: readonly string[], isWanted: (source: string) => boolean): string[] {
+  const { compiledFrom } = mapSummaryOf(file);
+  if (compiledFrom !== undefined) return isWanted(compiledFrom) ? [compiledFrom] : [];
+  return bundledSources(file, bases, isWanted).map((source) => source.file);
 }
 
 /** Gives a resolver of imports that also knows the sources which are only in the map of `file`. */

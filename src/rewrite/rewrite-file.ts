@@ -52,7 +52,7 @@ export interface RewriteRequest {
 }
 
 /** What a probe takes, in the rewrite and at run time. */
-const BYTES_PER_PROBE = 6000;
+const BYTES_PER_PROBE = 4000;
 /** A larger map is brought up to date only if Node reads it. */
 const SMALL_MAP_BYTES = 2 ** 20;
 const COPIES_OF_MAP = 6;
@@ -64,7 +64,11 @@ interface Parsed extends Excerpt {
 }
 
 /** Parses what the rules need of `code`, and finds their functions in it. */
-function findFunctions(code: string, format: string | undefined, request: RewriteRequest): Parsed {
+export function findFunctions(
+  code: string,
+  format: string | undefined,
+  request: Pick<RewriteRequest, 'rules' | 'map' | 'readSource' | 'listSources'>,
+): Parsed {
   const { rules, map, readSource, listSources } = request;
   const bundle = map && listSources && openBundle(map, code, listSources);
   const kind = format === 'module' || format === 'commonjs' ? format : undefined;

@@ -5,7 +5,9 @@ import { shownPath, startDirectory } from '../../config/start-directory';
 import { exists, sourceFilesIn } from '../../match/disk';
 import { compilePath } from '../../match/path-matcher';
 import { resolveImport } from '../../match/resolve-import';
+import { mapSummaryOf } from '../../match/source-maps';
 import { type FunctionName, PROTOTYPE, plainName } from '../../analyze/names';
+import { filesToRead } from '../code/bundled-sources';
 import { readBuiltin } from '../code/read-builtin';
 import { readModule } from '../code/read-module';
 import type { Declaration, ModuleInfo } from '../code/declaration';
@@ -33,13 +35,15 @@ function resolveTarget(name: string): ListTarget {
     exportsOnly,
   });
   const isFolder = exists(path.join(name, '.', path.sep));
-  const files = isFolder ? [] : [...compilePath(name.replaceAll('\\', '/'), [startDirectory]).files()];
+  const matcher = compilePath(name.replaceAll('\\', '/'), [startDirectory]);
+  const files = isFolder ? [] : [...matcher.files()];
   if (files.length > 0) return read(files, false);
   const id = name.replace(/^(node:)?/, 'node:');
   if (isBuiltin(name) && !isFolder) return { modules: new Map([[id, readBuiltin(id)]]), exportsOnly: true };
   const isPath = name.startsWith('.') || path.isAbsolute(name);
   const entries = isPath ? [] : resolveImport(name, path.join(startDirectory, 'package.json'));
-  return entries.length > 0 ? read(entries.slice(0, 1), true) : read([...sourceFilesIn(path.resolve(name))], false);
+  if (entries.length > 0) return read(entries.slice(0, 1), true);
+  return read(isFolder ? [...sourceFilesIn(path.resolve(name))] : filesToRead(matcher, [startDirectory]), false);
 }
 
 /** `**` takes every function that is named after a call, except the callbacks of `map`, `then` and the like. */
@@ -114,6 +118,9 @@ function run({ flags, positionals: [name = ''] }: Arguments): number {
   for (const [file, { failure }] of failed)
     printError(`${shownPath(file)} cannot be parsed: ${failure}. Its functions are not listed.`);
   if (failed.length > 0) return 1;
+  const [bundle] = target.exportsOnly ? [] : modules.filter(([file]) => mapSummaryOf(file).sources.length > 1);
+  if (bundle)
+    printError(`${shownPath(bundle[0])} is a bundle. Rules can also name its sources, with the names that those have.`);
   if (target.exportsOnly && modules.some(([, { isOpen }]) => isOpen)) {
     printError(
       `${name} may export more when it runs. Name such a function as its documentation does, and try "otel-nocode run".`,
