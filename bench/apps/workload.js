@@ -2,7 +2,7 @@
 const { setImmediate: nextTurn } = require('node:timers/promises');
 const { report } = require('./report');
 
-const WARM_UP_MS = 2000;
+const WARM_UP_MS = 4000;
 const MEASURE_MS = 3000;
 
 const work = require(process.argv[2]);

@@ -20,7 +20,7 @@ const MODES = {
 const MIN_LEVELS = 4000;
 
 const METHOD = `Every function of the workload and of its package is under \`**\`. A workload runs again and again for \
-3 seconds, after 2 to warm up, with a turn of the event loop between runs.`;
+3 seconds, after 4 to warm up, with a turn of the event loop between runs.`;
 
 async function measureWorkload(bench, { what, app, files, ...limits }) {
   const file = inApps(`workloads/${app}.js`);
