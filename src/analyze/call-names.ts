@@ -1,7 +1,7 @@
 // The name that a call gives to the functions among its arguments: `app.get(/orders/:id)`.
-import type { AnyNode, CallExpression, Identifier, MemberExpression, NewExpression } from 'acorn';
+import type { AnyNode, AssignmentExpression, CallExpression, Identifier, MemberExpression, NewExpression } from 'acorn';
 import { isHelperName } from './compiler-helpers';
-import { type Scope, keyOf } from './scan/static-values';
+import { type Body, type Scope, keyOf } from './scan/static-values';
 
 export type AnyCall = CallExpression | NewExpression;
 
@@ -31,9 +31,10 @@ function stringOf(node: AnyNode | undefined): string | undefined {
   return isString ? keyOf(node, true)?.slice(0, MAX_ARGUMENT_LENGTH) : undefined;
 }
 
-/** Compilers write `(0, helpers.name)()` to call a function without `this`. */
+/** Compilers write `(0, helpers.name)()` to call a function without `this`, and `… ? void 0 : _a.name` for `?.`. */
 function unwrap(node: AnyNode): AnyNode {
   if (node.type === 'ChainExpression') return node.expression;
+  if (node.type === 'ConditionalExpression' && node.consequent.type === 'UnaryExpression') return node.alternate;
   return node.type === 'SequenceExpression' ? (node.expressions.at(-1) as AnyNode) : node;
 }
 
@@ -44,11 +45,23 @@ export function methodOf(call: AnyCall): string {
   return (callee.type === 'MemberExpression' && keyOf(callee.property, callee.computed)) || '';
 }
 
-export function isHelperCall(call: AnyCall): boolean {
+/** The name of the compiler's helper that `call` calls, if it calls one. */
+export function helperOf(call: AnyCall): string | undefined {
   const callee = unwrap(call.callee);
   // swc writes `_async_to_generator._(…)`.
-  const holder = callee.type === 'MemberExpression' && callee.object.type === 'Identifier' ? callee.object.name : '';
-  return isHelperName(methodOf(call)) || isHelperName(holder);
+  const holder = callee.type === 'MemberExpression' ? callee.object : undefined;
+  // Babel writes `_regenerator().w(…)` or `_regenerator.default.wrap(…)`.
+  const root =
+    holder?.type === 'CallExpression' ? holder.callee : holder?.type === 'MemberExpression' ? holder.object : holder;
+  const name = root?.type === 'Identifier' ? root.name : '';
+  if (/^(_regenerator|regeneratorRuntime$)/.test(name)) return name;
+  return [methodOf(call), root === holder ? name : ''].find(isHelperName);
+}
+
+/** `Object.defineProperty(exports, '__esModule', …)`. */
+function marksEsModule(node: AnyNode): boolean {
+  const call = node.type === 'ExpressionStatement' ? node.expression : undefined;
+  return call?.type === 'CallExpression' && stringOf(call.arguments[1]) === '__esModule';
 }
 
 const takesFunction = ({ arguments: args }: AnyCall): boolean =>
@@ -59,23 +72,40 @@ export interface CallNamer {
   namesOf(call: AnyCall): string[][];
   /** The segments of a reference such as `this.handlers.save`. */
   pathOf(node: AnyNode): readonly string[];
+  /** Takes each node of the file, in the order of the source. */
+  see(node: AnyNode): void;
 }
 
-export function makeCallNamer(scope: Scope, sourceNameAt: SourceNameAt | undefined): CallNamer {
+export function makeCallNamer(top: Body, scope: Scope, sourceNameAt: SourceNameAt | undefined): CallNamer {
   const known = new Map<AnyNode, Callee>();
-  const isCompiled = scope.module?.exports.members.has('__esModule') || [...scope.variables.keys()].some(isHelperName);
+  /** By variable: each `(_a = cart) === null` that a compiler has made of `cart?.`. */
+  const temporaries = new Map<string, AssignmentExpression[]>();
+  const isCompiled =
+    sourceNameAt !== undefined ||
+    scope.module?.exports.members.has('__esModule') ||
+    top.body.some(marksEsModule) ||
+    [...scope.variables.keys()].some((name) => isHelperName(name) || name.startsWith('import_'));
   const plain = (segment: string): Callee => ({ all: [segment], relevant: [segment], withoutCalls: [segment] });
 
   /** What the source has in place of `router_1.default` or `exports.app`, if a compiler wrote that. */
   function importedName({ object, property, computed }: MemberExpression): string | undefined {
     const key = keyOf(property, computed);
     if (!isCompiled || object.type !== 'Identifier' || key === undefined) return undefined;
+    const written = sourceNameAt?.(object.start);
+    if (written === object.name) return undefined;
     if (object.name === 'exports') return key;
     const isImport = scope.variables.get(object.name)?.some(({ link }) => link && link.imported === undefined);
     const [, ...stems] = (isImport && IMPORT_VARIABLE.exec(object.name)) || [];
-    if (stems.length === 0) return undefined;
-    const written = sourceNameAt?.(object.start);
-    return written === object.name ? undefined : (written ?? (key === 'default' ? stems.find(Boolean) : key));
+    // Babel and swc rename the variable of `import * as timers` too, and there the source has both names.
+    const isNamespace = written !== undefined && written !== key && sourceNameAt?.(property.start) === key;
+    if (stems.length === 0 || isNamespace) return undefined;
+    return written ?? (key === 'default' ? stems.find(Boolean) : key);
+  }
+
+  /** What `node` is a member or a call of, or what it stands for. */
+  function previousOf(node: AnyNode): AnyNode | undefined {
+    if (node.type === 'Identifier') return temporaries.get(node.name)?.findLast(({ end }) => end < node.start)?.right;
+    return node.type === 'MemberExpression' ? node.object : 'callee' in node ? node.callee : undefined;
   }
 
   function variableName({ name, start }: Identifier): string {
@@ -83,7 +113,7 @@ export function makeCallNamer(scope: Scope, sourceNameAt: SourceNameAt | undefin
   }
 
   function extend(before: Callee, node: AnyNode): Callee {
-    if (node.type === 'Identifier') return plain(variableName(node));
+    if (node.type === 'Identifier') return previousOf(node) ? before : plain(variableName(node));
     if (node.type === 'ThisExpression' || node.type === 'Super') return plain(node.type === 'Super' ? 'super' : 'this');
     if (node.type === 'MemberExpression') {
       const imported = importedName(node);
@@ -116,8 +146,7 @@ export function makeCallNamer(scope: Scope, sourceNameAt: SourceNameAt | undefin
     let link: AnyNode | undefined = unwrap(start);
     while (link && !known.has(link)) {
       chain.push(link);
-      const next: AnyNode | undefined =
-        link.type === 'MemberExpression' ? link.object : 'callee' in link ? link.callee : undefined;
+      const next = previousOf(link);
       link = next && unwrap(next);
     }
     let callee = (link && known.get(link)) ?? NO_CALLEE;
@@ -127,6 +156,15 @@ export function makeCallNamer(scope: Scope, sourceNameAt: SourceNameAt | undefin
 
   return {
     pathOf: (node) => calleeOf(node).withoutCalls,
+    see(node) {
+      if (!isCompiled || node.type !== 'BinaryExpression' || node.left.type !== 'AssignmentExpression') return;
+      const { left: target } = node.left;
+      const isNullTest = node.right.type === 'Literal' && node.right.raw === 'null';
+      if (!isNullTest || target.type !== 'Identifier' || !target.name.startsWith('_')) return;
+      const earlier = temporaries.get(target.name);
+      if (earlier) earlier.push(node.left);
+      else temporaries.set(target.name, [node.left]);
+    },
     namesOf(call) {
       const { all, relevant, withoutCalls } = calleeOf(call.callee);
       const readings = stringOf(call.arguments[0]) === undefined ? [relevant, all] : [withoutCalls, relevant];

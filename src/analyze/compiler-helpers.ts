@@ -1,5 +1,6 @@
 // Tells the variables that a compiler adds to its output from those that the author wrote.
-import type { Scope, StaticValue } from './scan/static-values';
+import type { AnyNode } from 'acorn';
+import type { Scope } from './scan/static-values';
 
 const TSLIB_AND_ESBUILD = `addDisposableResource assign async asyncDelegator asyncGenerator asyncValues await awaiter
   callDispose classPrivateField\\w+ commonJS\\w* copyProps create createBinding decorat\\w+ defNormalProp defProps?
@@ -30,11 +31,12 @@ const PLAIN_HELPER = /^(_(construct|get|set|to_?[aA]rray)|ownKeys|asyncGenerator
 const isBabelHelper = (name: string): boolean => /^_[a-z]/.test(name) && BABEL_HELPER.test(name.replaceAll('_', ''));
 
 /** Babel and swc move the body of `async function load` to a `_load`, which replaces itself when it is first called. */
-function isAsyncBody({ node, ownName }: StaticValue): boolean {
-  const first = node.type === 'FunctionDeclaration' ? node.body.body[0] : undefined;
+export function isAsyncBody(node: AnyNode): boolean {
+  if (node.type !== 'FunctionDeclaration') return false;
+  const [first] = node.body.body;
   const expression = first?.type === 'ExpressionStatement' ? first.expression : undefined;
   const target = expression?.type === 'AssignmentExpression' ? expression.left : undefined;
-  return target?.type === 'Identifier' && target.name === ownName && ownName.startsWith('_');
+  return target?.type === 'Identifier' && target.name === node.id?.name && target.name.startsWith('_');
 }
 
 /** Whether `name` is one of the helpers that compilers call, as `__awaiter` and `_asyncToGenerator` are. */
@@ -46,7 +48,10 @@ export function compilerHelpersIn({ variables }: Scope): (name: string) => boole
   return (name) =>
     TSLIB_HELPER.test(name) ||
     /^\w+_exports$/.test(name) ||
-    (isBabel && (isBabelHelper(name) || PLAIN_HELPER.test(name) || variables.get(name)?.some(isAsyncBody) === true));
+    (isBabel &&
+      (isBabelHelper(name) ||
+        PLAIN_HELPER.test(name) ||
+        variables.get(name)?.some(({ node }) => isAsyncBody(node)) === true));
 }
 
 /** Whether a variable looks like a compiler's second name for something: `_a`, `_Cart`, `Cart_1`. */

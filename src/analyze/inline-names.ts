@@ -1,6 +1,7 @@
 // Walks the whole file, names the functions that no variable or member leads to, and marks the names that `**` takes.
 import type { AnyNode, Program } from 'acorn';
-import { type AnyCall, type CallNamer, type SourceNameAt, isHelperCall, makeCallNamer, methodOf } from './call-names';
+import { type AnyCall, type CallNamer, type SourceNameAt, helperOf, makeCallNamer, methodOf } from './call-names';
+import { asyncFunctionIn, isCoroutine, ownerOfAsyncBody } from './compiled-async';
 import { compilerHelpersIn } from './compiler-helpers';
 import { CONSTRUCTOR, type FunctionName, RETURN, allLiteral, literalAtEnd, memberName } from './names';
 import { immediatelyCalled } from './scan/calls';
@@ -20,7 +21,14 @@ const BUILT_IN_CALLBACKS = [
 const argumentIndex = (call: AnyNode | undefined, node: AnyNode): number =>
   call?.type === 'CallExpression' || call?.type === 'NewExpression' ? (call.arguments as AnyNode[]).indexOf(node) : -1;
 
-const isNameHelper = (node: AnyNode): boolean => node.type === 'CallExpression' && /^__name\d*$/.test(methodOf(node));
+/** Whether `outer` is a call that a compiler has put where the source has the function or object `node`. */
+function standsFor(outer: AnyNode, node: AnyNode): boolean {
+  if (outer.type !== 'CallExpression' || outer.callee === node) return false;
+  if (isFunction(outer.callee)) return asyncFunctionIn(outer.callee) === node;
+  const helper = helperOf(outer) ?? '';
+  if (isFunction(node) && node.generator && /async_?to_?generator/i.test(helper)) return true;
+  return /^__(name|assign|spread(Values|Props))\d*$|^_object_?spread/i.test(helper);
+}
 
 /** The path of the outermost expression that gives the same function as `path`, as `fn.bind(this)` or `a || fn` do. */
 function outermostAlias(path: NodePath): NodePath {
@@ -36,14 +44,14 @@ function outermostAlias(path: NodePath): NodePath {
       /^(Array|Logical|Chain)Expression$|^SpreadElement$/.test(outer.type) ||
       (outer.type === 'ConditionalExpression' && outer.test !== node) ||
       (outer.type === 'SequenceExpression' && outer.expressions.at(-1) === node) ||
-      isNameHelper(outer);
+      standsFor(outer, node);
     if (!isBound && !passesOn) return path;
     path = isBound ? (parent.parent as NodePath) : parent;
   }
 }
 
 function isBuiltInCallback(path: NodePath): boolean {
-  const { node, parent } = path.parent && isNameHelper(path.parent.node) ? path.parent : path;
+  const { node, parent } = path.parent && standsFor(path.parent.node, path.node) ? path.parent : path;
   const index = argumentIndex(parent?.node, node);
   if (index < 0) return false;
   const call = parent?.node as AnyCall;
@@ -73,7 +81,7 @@ function positionOf(start: NodePath): Position {
       const type = next?.node;
       if (type && 'id' in type && type.id?.type === 'Identifier')
         return { keys: [type.id.name, ...keys], call: undefined, holder: { node: type, parent: undefined } };
-    } else if (argumentIndex(outer, node) >= 0 && !isHelperCall(outer as AnyCall)) {
+    } else if (argumentIndex(outer, node) >= 0 && !helperOf(outer as AnyCall)) {
       found = { keys, call: outer as AnyCall, holder: path };
       next = parent;
     }
@@ -127,12 +135,13 @@ function namesFromSyntax(path: NodePath, outer: FunctionName, namer: CallNamer, 
   return [...own, ...ofCall];
 }
 
-/** A function that `Object.defineProperty` makes an accessor of. */
+/** A function that `Object.defineProperty` or a compiler's helper makes an accessor of. */
 function isDescribedAccessor(path: NodePath): boolean {
   const member = path.parent?.node;
   if (member?.type !== 'Property' || !/^[gs]et$/.test(keyOf(member.key, member.computed) ?? '')) return false;
-  const { call } = positionOf(path);
-  return call !== undefined && /^(definePropert(y|ies)|create)$/.test(methodOf(call));
+  const { call, holder } = positionOf(path);
+  if (call) return /^(definePropert(y|ies)|create)$/.test(methodOf(call));
+  return holder.parent?.node.type === 'CallExpression' && /create_?class/i.test(helperOf(holder.parent.node) ?? '');
 }
 
 function makeFunctionValue({ node, parent }: NodePath): StaticValue {
@@ -163,40 +172,58 @@ export interface NamedFunctions {
 
 /** Adds to `named`. */
 export function nameAllFunctions({ program, top, scope, named, functions, sourceNameAt }: NamedFunctions): void {
-  const namer = makeCallNamer(scope, sourceNameAt);
+  const namer = makeCallNamer(top, scope, sourceNameAt);
   const isHelper = compilerHelpersIn(scope);
   const enclosing: Array<{ readonly end: number; readonly name: FunctionName }> = [];
 
-  walk(program, (path) => {
-    const { node } = path;
-    const declared = declaredName(node);
-    // A lookup of a probe's variable could end in the object of `with`.
-    if (
-      node.type === 'WithStatement' ||
-      (declared !== undefined && scope.variables.has(declared) && isHelper(declared))
-    )
-      return false;
-    if (!isFunction(node)) return true;
-    if (directivesOf(node).includes('use asm')) return false;
-    if (node.body === top || runsInPlace(path)) return true;
+  const withAsyncBody = new Set<AnyNode>();
 
-    while ((enclosing.at(-1)?.end ?? Infinity) <= node.start) enclosing.pop();
-    const value = functions.get(node) ?? makeFunctionValue(path);
+  /** Gives the name under which the functions inside it go. */
+  function nameFunction(path: NodePath, outer: FunctionName): FunctionName | undefined {
+    const value = functions.get(path.node) ?? makeFunctionValue(path);
     const known = named.get(value) ?? [];
     const isSpecial = /^([gs]etter|.*constructor)$/.test(value.role ?? '') || isConstructor(value);
-    const added = namesFromSyntax(path, enclosing.at(-1)?.name ?? TOP, namer, known.length > 0);
+    const added = namesFromSyntax(path, outer, namer, known.length > 0);
     // A span gets the first name that matches, and `**` must give the ones that `*` gives.
     const names = [...known, ...(value.role?.endsWith('etter') ? added.map(allLiteral) : added)].sort(
       (a, b) => Number(Boolean(a.literal)) - Number(Boolean(b.literal)),
     );
     const [first] = names;
-    if (!first) return true;
+    if (!first) return undefined;
     const isDeep = !isSpecial && !isBuiltInCallback(path) && !isDescribedAccessor(path);
     named.set(value, isDeep ? names.map((name) => (name.isAlternative ? name : { ...name, deep: true })) : names);
     const { segments, literal, within } = first;
     const isEs5Class = isConstructor(value) && segments.at(-1) !== CONSTRUCTOR;
     const name = { segments, literal, ...(within && { within }) };
-    enclosing.push({ end: node.end, name: isEs5Class ? memberName(name, CONSTRUCTOR) : name });
+    return isEs5Class ? memberName(name, CONSTRUCTOR) : name;
+  }
+
+  /** As `nameFunction`, but what a compiler has made of a function goes by the name of that one. */
+  function nameAsWritten(path: NodePath, outer: FunctionName): FunctionName | undefined {
+    const owner = ownerOfAsyncBody(path.node);
+    if (owner !== undefined) return memberName(outer === TOP ? TOP : literalAtEnd(outer), owner);
+    // Babel makes no other function of an async one without parameters, so the probe goes into its generator.
+    if (withAsyncBody.has(path.node) || (isCoroutine(path) && !positionOf(path).call)) return undefined;
+    if (!runsInPlace(path)) return nameFunction(path, outer);
+    const node = asyncFunctionIn(path.node as AnyFunctionNode);
+    if (!node || !path.parent) return undefined;
+    withAsyncBody.add(node);
+    return nameFunction({ node, parent: path.parent }, outer);
+  }
+
+  walk(program, (path) => {
+    const { node } = path;
+    const declared = declaredName(node) ?? '';
+    const isOfCompiler = scope.variables.has(declared) ? isHelper(declared) : declared.startsWith('_superprop_');
+    // A lookup of a probe's variable could end in the object of `with`.
+    if (node.type === 'WithStatement' || (isOfCompiler && ownerOfAsyncBody(node) === undefined)) return false;
+    namer.see(node);
+    if (!isFunction(node) || node.body === top) return true;
+    if (directivesOf(node).includes('use asm')) return false;
+
+    while ((enclosing.at(-1)?.end ?? Infinity) <= node.start) enclosing.pop();
+    const name = nameAsWritten(path, enclosing.at(-1)?.name ?? TOP);
+    if (name) enclosing.push({ end: node.end, name });
     return true;
   });
 }

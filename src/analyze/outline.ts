@@ -72,7 +72,8 @@ export function outlineOf(program: Program, { enters, sourceNameAt }: OutlineOpt
 
   function visitVariables(inner: Scope, holder: FunctionName): void {
     const isHelper = compilerHelpersIn(inner);
-    const aliasesLast = [...inner.variables].sort(([a], [b]) => Number(isAlias(a)) - Number(isAlias(b)));
+    const rank = (variable: string): number => Number(isAlias(variable) || variable.endsWith('_exports'));
+    const aliasesLast = [...inner.variables].sort(([a], [b]) => rank(a) - rank(b));
     for (const [variable, values] of aliasesLast) {
       if (variable === 'exports' || variable === 'module' || variable === PROTOTYPE) continue;
       const name = memberName(holder, variable);

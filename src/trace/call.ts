@@ -144,7 +144,10 @@ export class Call implements CallScope {
   /** Whether the call comes from a timer or a server that was started inside a trace that is long over. */
   private isLate(outer: Call | undefined, parentSpan: Span): boolean {
     if (outer === undefined || this.startedAt - outer.root.rootEndedAt <= MAX_TRACE_IDLE_MS) return false;
-    return parentSpan === outer.span ? outer.ended : !isRecording(parentSpan);
+    if (parentSpan !== outer.span) return !isRecording(parentSpan);
+    // A poller may start its next round just before it ends, so that each round has a parent that is still open.
+    const { plan } = this;
+    return outer.ended || (outer.plan === plan && outer.outer?.plan === plan && outer.outer.ended);
   }
 
   /** Whether anything is recorded of how a started call ends. If not, what it returns need not be watched. */

@@ -92,31 +92,91 @@ test.concurrent.for(Object.entries(CASES))('%s', async ([, { source, methods }])
   expect(run.warnings).toEqual([]);
 });
 
-const TYPESCRIPT = `import router from './router';
-  import { schedule as every } from './router';
-  import * as timers from './router';
-  router.get('/a', async (id: string) => { await id; }); //=> router.get(/a)
-  every('hourly', () => {}); //=> every(hourly)
-  timers.schedule('daily', () => {}); //=> timers.schedule(daily)`;
+const ROUTER = `const schedule = (_, fn) => fn(); const bus = { on: schedule, route: ({ handler }) => handler() };
+  module.exports = { __esModule: true, default: { get: schedule }, schedule, bus, Router: () => ({ get: schedule }) };`;
 
-const COMPILERS = {
-  'tsc for ES2016'() {
-    const compilerOptions = { module: 'commonjs', target: 'es2016', inlineSourceMap: true, esModuleInterop: true };
-    return ts.transpileModule(TYPESCRIPT, { fileName: 'app.ts', compilerOptions }).outputText;
-  },
-  esbuild: () =>
-    transformSync(TYPESCRIPT, { loader: 'ts', format: 'cjs', sourcemap: 'inline', sourcefile: 'app.ts' }).code,
+const SOURCES = {
+  'each kind of import': `import router from './router';
+    import { schedule as every } from './router';
+    import * as timers from './router';
+    router.get('/a', async (id: string) => { await id; }); //=> router.get(/a)
+    every('hourly', () => {}); //=> every(hourly)
+    timers.schedule('daily', () => {}); //=> timers.schedule(daily)`,
+  // No helper shows that these two are compiled.
+  'named imports alone': `import { bus } from './router';
+    bus.on('paid', () => {}); //=> bus.on(paid)`,
+  'an exported variable': `import { Router } from './router';
+    export const router = Router();
+    router.get('/a', () => {}); //=> router.get(/a)`,
+  'optional chains and spreads': `import { bus } from './router';
+    const shop = { main: { bus } };
+    shop.main?.bus?.on('paid', () => {}); //=> shop.main.bus.on(paid)
+    bus.route({ ...shop, handler: () => {} }); //=> bus.route().handler`,
+  'a function inside an exported class': `export class Cart {
+      total() { //=> Cart.total
+        const sum = () => {}; //=> Cart.total.sum
+        sum(); } }
+    new Cart().total();`,
 };
 
-test.concurrent.for(Object.keys(COMPILERS))(
-  'in TypeScript compiled by %s, a callee has its name in the source',
-  async (name) => {
-    const files = {
-      'app.ts': TYPESCRIPT,
-      'app.js': COMPILERS[name](),
-      'router.js': `const schedule = (_, fn) => fn(); module.exports = { __esModule: true, default: { get: schedule }, schedule };`,
-    };
-    const run = await runUnchanged({ files, args: ['app.js'], config: rulesFor('app.ts', '**') });
-    expect(madeSpans(run)).toEqual(markedSpans(TYPESCRIPT));
-  },
-);
+function tsc(target, options) {
+  const compilerOptions = { module: 'commonjs', target, inlineSourceMap: true, esModuleInterop: true, ...options };
+  return (source) => ts.transpileModule(source, { fileName: 'app.ts', compilerOptions }).outputText;
+}
+
+const esbuild = (target) => (source) =>
+  transformSync(source, { loader: 'ts', format: 'cjs', target, sourcemap: 'inline', sourcefile: 'app.ts' }).code;
+
+const COMPILERS = {
+  'tsc for ES2016': tsc('es2016'),
+  'tsc for ES2016 with tslib': tsc('es2016', { importHelpers: true }),
+  'tsc for ES2022': tsc('es2022'),
+  'esbuild for ES2016': esbuild('es2016'),
+  esbuild: esbuild('es2022'),
+};
+
+test.concurrent.for(Object.keys(COMPILERS))('TypeScript keeps the names of its source under %s', async (name) => {
+  const sources = Object.values(SOURCES);
+  const files = { 'app.js': sources.map((_, index) => `require('./${index}/app');`).join('') };
+  sources.forEach((source, index) => {
+    files[`${index}/app.ts`] = source;
+    files[`${index}/app.js`] = COMPILERS[name](source);
+    files[`${index}/router.js`] = ROUTER;
+  });
+  const run = await runUnchanged({ files, config: rulesFor('*/app.ts', '**') });
+  expect(madeSpans(run)).toEqual(sources.flatMap(markedSpans).sort());
+});
+
+test.concurrent('compiled output without a source map has the names of its imports and exports', async () => {
+  const source = `${SOURCES['an exported variable']}\n${SOURCES['named imports alone']}`;
+  const files = { 'app.js': tsc('es2022', { inlineSourceMap: false })(source), 'router.js': ROUTER };
+  const run = await runUnchanged({ files, config: rulesFor('app.js', '**') });
+  expect(run.names).toEqual(['bus.on(paid)', 'router.get(/a)']);
+});
+
+test.concurrent('async functions keep their names in output like that of Babel', async () => {
+  const source = `function _asyncToGenerator(fn) { return async (...args) => void [...fn(...args)]; }
+    function _regenerator() { return { m: (fn) => fn, w: (fn) => [fn()] }; }
+    app.get('/a', function () {
+      var _ref = _asyncToGenerator(function* (req) {
+        var check = () => {}; //=> app.get(/a).check
+        check(); });
+      return function (_x) { return _ref.apply(this, arguments); }; //=> app.get(/a)
+    }());
+    app.get('/b', _asyncToGenerator(function* () {})); //=> app.get(/b)
+    [1].map(function () { var _ref2 = _asyncToGenerator(function* (n) {}); return function (_x) {}; }());
+    function main() { return _main.apply(this, arguments); } //=> main
+    function _main() {
+      _main = _asyncToGenerator(_regenerator().m(function _callee() {
+        return _regenerator().w(function (_context) {
+          var _superprop_getFind = () => {}; _superprop_getFind();
+          var step = () => {}; //=> main.step
+          app.on('ready', () => step()); //=> app.on(ready)
+        }); }));
+      return _main.apply(this, arguments);
+    }
+    main();`;
+  const files = { 'app.js': `${APP} require('./routes');`, 'routes.js': source };
+  const run = await runUnchanged({ files, config: rulesFor('routes.js', '**') });
+  expect(madeSpans(run)).toEqual(markedSpans(source));
+});

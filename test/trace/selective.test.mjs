@@ -154,4 +154,14 @@ describe.concurrent('new traces', () => {
       expect(run.span('late').links).toHaveLength(parent ? 0 : 1);
     },
   );
+
+  test('under **, a function that keeps calling itself without waiting leaves its trace, and a long job does not', async () => {
+    const source = `const { setTimeout: sleep } = require('timers/promises');
+      async function poll(left) { await sleep(1800); if (left > 0) poll(left - 1); }
+      async function job(isRetry) { if (!isRetry) await sleep(5300).then(() => job(true)); }
+      function main() { poll(3); job(); } main();`;
+    const run = await runApp({ files: { 'app.js': source }, config: rulesFor('app.js', '**') });
+    expect(named(run, 'poll').map(({ parent }) => parent)).toEqual(['main', 'poll', 'poll', undefined]);
+    expect(named(run, 'job').map(({ parent }) => parent)).toEqual(['job', 'main']);
+  });
 });
