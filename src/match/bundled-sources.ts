@@ -1,6 +1,7 @@
 // Which files the sources of a bundle stand for.
 import path from 'node:path';
 import { foldersUpFrom, installedPackageOf, isFile, realPath, unlessFails } from '../base/files';
+import { buildFolderOf } from './build-output';
 import { inNodeModules } from './disk';
 import { packageOf } from './packages';
 import { resolveImport } from './resolve-import';
@@ -48,9 +49,9 @@ function candidatesFor(file: string, { sources, mapFile = file }: MapSummary, ba
   const roots = [...new Set([project, ...homes, ...foldersUpFrom(project)])];
   const exact = sources.map((name) => pathOfSource(name, mapFile));
   // As on AWS Lambda, where the content of `dist` is deployed without the folder around it.
-  const hasMoved = !exact.some(
-    (source) => source && !inNodeModules(source) && homes.some((home) => source.startsWith(home + path.sep)),
-  );
+  const isAmongSources = (source: string): boolean =>
+    !inNodeModules(source) && homes.some((home) => source.startsWith(home + path.sep)) && !buildFolderOf(source, bases);
+  const hasMoved = !exact.some((source) => source && isAmongSources(source));
   return sources.map((name, index) => {
     const source = exact[index];
     if (source === undefined) return roots.map((root) => path.resolve(root, pathInProject(name)));

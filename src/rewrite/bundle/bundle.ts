@@ -44,8 +44,8 @@ interface Source {
   failure?: Failure | undefined;
 }
 
-/** The share of segments that may point into the middle of a word, or past a line's end. Sound maps have almost none. */
-const MAX_STRAY_SHARE = 0.05;
+/** A stray segment points into the middle of a word, or past a line's end. A sound map has a few, and a stale one a third. */
+const areTooMany = (strays: number, all: number): boolean => strays > Math.max(2, all / 12);
 const EMPTY: SourceContents = { functions: [], values: [], suggestions: {} };
 
 const isLetter = (code: number): boolean => ((code | 32) >= 97 && (code | 32) <= 122) || code === 95;
@@ -100,8 +100,8 @@ function linkSources(map: SourceMap, text: string, sources: ReadonlyMap<number, 
   });
   for (const { source, all, inBundle, inSource, hasColumns } of tallies.values()) {
     if (all > 2 && !hasColumns) source.failure = { kind: 'no columns' };
-    else if (inBundle > all * MAX_STRAY_SHARE) source.failure = { kind: 'other bundle' };
-    else if (inSource > all * MAX_STRAY_SHARE) source.failure = { kind: 'other source' };
+    else if (areTooMany(inBundle, all)) source.failure = { kind: 'other bundle' };
+    else if (areTooMany(inSource, all)) source.failure = { kind: 'other source' };
   }
 }
 
@@ -171,7 +171,7 @@ export function openBundle(map: SourceMap, text: string, listSources: () => read
   }
 
   function find(program: Program): ReturnType<Bundle['find']> {
-    const { functions, values } = findCounterparts(program, text, links);
+    const { functions, values } = findCounterparts(program, links);
     const kept = new Map<object, Array<Counterpart<unknown>>>();
     for (const one of [...functions, ...values]) kept.set(one.original, [...(kept.get(one.original) ?? []), one]);
     return {

@@ -1,5 +1,6 @@
 // Finds what a bundler has made of a source's functions and values. Only positions count, so minified names do not matter.
-import type { Program } from 'acorn';
+import type { AnyNode, Program } from 'acorn';
+import { calleeOf } from '../../analyze/scan/references';
 import { type AnyFunctionNode, type NodePath, directivesOf, isFunction, walk } from '../../analyze/walk';
 import { firstFrom } from '../../source-map/offsets';
 import { type SourceFunction, type SourceValue, bodyStartOf, headOf, shapeOf } from './read-source';
@@ -27,23 +28,26 @@ interface Candidate extends Counterpart<SourceFunction> {
 }
 
 /** Bundlers map the wrapper of a module to the source's first character, so that one proves nothing. */
-export const isInSignature = ({ from, fn }: Link): boolean => fn !== undefined && from > 0 && from < fn.bodyStart;
+const isInSignature = ({ from, fn }: Link): boolean => fn !== undefined && from > 0 && from < fn.bodyStart;
 
 const isInBody = ({ from, fn }: Link, original: SourceFunction): boolean =>
   fn !== undefined && from >= original.bodyStart && from < original.end && fn.head >= original.head;
 
-/** As the getters are through which a bundle exports a function. They may be mapped to that function's name. */
-function onlyReturnsVariable({ params, body }: AnyFunctionNode): boolean {
-  const [first] = body.type === 'BlockStatement' ? body.body : [];
-  const returned = first?.type === 'ReturnStatement' ? first.argument : body;
-  return params.length === 0 && (returned?.type === 'Identifier' || returned?.type === 'MemberExpression');
+/** The expression that is returned at once, if there is one. */
+function returnedBy({ body }: AnyFunctionNode): AnyNode | undefined {
+  if (body.type !== 'BlockStatement') return body;
+  const [first] = body.body;
+  return first?.type === 'ReturnStatement' ? (first.argument ?? undefined) : undefined;
 }
 
-/** For old targets, Babel and swc split `async function load` in two. The half that replaces itself runs only once. */
-function replacesItself({ original, path: { node } }: Candidate, text: string): boolean {
-  if (!original.isAsync || node.type !== 'FunctionDeclaration' || node.async) return false;
-  const start = text.slice(node.body.start, node.body.start + 200);
-  return /^\{\s*(?:return\b\s*\(?)?([\w$]+)\s*=[^=]/.exec(start)?.[1] === node.id?.name;
+/** A bundle exports a function through such a getter, which may be mapped to that function's name. */
+const onlyReturnsVariable = (fn: AnyFunctionNode): boolean =>
+  fn.params.length === 0 && /^(Identifier|MemberExpression)$/.test(returnedBy(fn)?.type ?? '');
+
+/** For old targets, Babel and swc split an `async` function up. Callers get the part with `return _load.apply(…)`. */
+function isAsyncEntry({ original, path }: Candidate): boolean {
+  const call = returnedBy(path.node as AnyFunctionNode);
+  return original.isAsync && call?.type === 'CallExpression' && calleeOf(call).endsWith('.apply');
 }
 
 type LinksIn = (start: number, end: number, limit?: number) => readonly Link[];
@@ -113,7 +117,7 @@ export interface Counterparts {
 }
 
 /** `links` are in the order of the bundle. An original has several counterparts where the bundler has copied it. */
-export function findCounterparts(program: Program, text: string, links: readonly Link[]): Counterparts {
+export function findCounterparts(program: Program, links: readonly Link[]): Counterparts {
   const indexAt = (offset: number): number => firstFrom(links, offset, ({ at }) => at);
   const linksIn: LinksIn = (start, end, limit = Infinity) => {
     const first = indexAt(start);
@@ -141,7 +145,7 @@ export function findCounterparts(program: Program, text: string, links: readonly
   });
 
   const functions = [...candidates.values()].flatMap((all) =>
-    all.length > 1 ? all.filter((candidate) => !replacesItself(candidate, text)) : all,
+    all.some(isAsyncEntry) ? all.filter(isAsyncEntry) : all,
   );
   return { functions, values };
 }
