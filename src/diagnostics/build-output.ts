@@ -1,16 +1,17 @@
-// Why a definition has met no code in an app that runs from a build.
+// Why a definition has matched no loaded file in an app that runs from a build.
 import path from 'node:path';
-import { installedPackageOf } from '../base/files';
+import { installedPackageOf, readText } from '../base/files';
 import { nearest } from '../base/nearest';
 import { warn } from '../base/warn';
 import { shownPath } from '../config/start-directory';
 import { type ActiveDefinition, activeRules } from '../match/active-rules';
 import { buildFolderOf, entryScript, mappedFilesIn } from '../match/build-output';
-import { basesOf, sourcesOf } from '../match/bundled-sources';
+import { basesOf, bundledSources, sourcesOf } from '../match/bundled-sources';
 import { SOURCE_FILE, inNodeModules, stemOf } from '../match/disk';
 import { splitSpecifier } from '../match/packages';
 import type { PathMatcher } from '../match/path-matcher';
-import { mapSummaryOf } from '../match/source-maps';
+import { mapSummaryOf, readSourceMap } from '../match/source-maps';
+import { contentOf } from '../source-map/source-map';
 import { whereIs } from './describe';
 import { isEmpty } from './missing-files';
 
@@ -25,7 +26,7 @@ const pathOf = ({ target }: ActiveDefinition): string => (target.kind === 'path'
 const isBundle = (file: string): boolean => mapSummaryOf(file).sources.length > 0;
 
 /** The entry script may be build output itself, or a launcher such as `next start`. */
-function runningBuild(loaded: readonly string[], bases: readonly string[], hasMetNone: boolean): Build | undefined {
+function runningBuild(loaded: readonly string[], bases: readonly string[], noPathMatched: boolean): Build | undefined {
   const entry = entryScript();
   const own = loaded.filter((file) => /\.[cm]?js$/.test(file) && !inNodeModules(file));
   const isBuilt = (file: string): boolean => isBundle(file) || mapSummaryOf(file).failure !== undefined;
@@ -33,11 +34,30 @@ function runningBuild(loaded: readonly string[], bases: readonly string[], hasMe
   const first =
     own.find((file) => file === entry && (buildFolderOf(file, bases) !== undefined || isBuilt(file))) ??
     own.find((file) => NEXT_FOLDER.test(file)) ??
-    own.find((file) => hasMetNone && isInProjectsBuild(file) && isBuilt(file));
+    own.find((file) => noPathMatched && isInProjectsBuild(file) && isBuilt(file));
   if (first === undefined) return undefined;
   const folder = buildFolderOf(first, bases);
   const others = own.filter((file) => file !== first && folder !== undefined && buildFolderOf(file, bases) === folder);
   return { folder, files: [first, ...others] };
+}
+
+/** The files of the build that may have a source map, the chunks that have not loaded too. */
+const allFilesOf = ({ folder, files }: Build): string[] => [
+  ...new Set([...files, ...(folder ? mappedFilesIn(folder) : [])]),
+];
+
+/** The texts of the sources that `matcher` names, from the maps of the running build. */
+export function* bundledTextsOf(matcher: PathMatcher, loaded: readonly string[]): Generator<string> {
+  const bases = basesOf(activeRules.matching.targets);
+  const build = runningBuild(loaded, bases, true);
+  for (const file of build ? allFilesOf(build) : []) {
+    const sources = bundledSources(file, bases, matcher.matches);
+    const map = sources.length > 0 ? readSourceMap(file, readText(file) ?? '').map : undefined;
+    for (const { index } of sources) {
+      const text = map && contentOf(map, index);
+      if (text !== undefined) yield text;
+    }
+  }
 }
 
 /** What is wrong with the source maps of `build`, and the remedy. */
@@ -74,18 +94,21 @@ function bundledPackage({ target }: ActiveDefinition, bundles: readonly string[]
   return bundles.find((file) => mapSummaryOf(file).sources.some(isInPackage));
 }
 
-/** Warns of those of `unmet` that the build keeps from their code. Gives all that need no other warning. */
-export function explainByBuild(unmet: readonly ActiveDefinition[], loaded: readonly string[]): Set<ActiveDefinition> {
+/** Warns of those of `unmatched` that the build keeps from their code. Gives all that need no other warning. */
+export function explainByBuild(
+  unmatched: readonly ActiveDefinition[],
+  loaded: readonly string[],
+): Set<ActiveDefinition> {
   const { targets } = activeRules.matching;
   const bases = [...basesOf(targets), ...targets.searchDirs];
   const explained = new Set<ActiveDefinition>();
-  const hasMetNone = [...targets.paths.keys()].every((one) => one.rules.length === 0 || unmet.includes(one));
-  const build = unmet.some(({ target }) => target.kind !== 'builtin')
-    ? runningBuild(loaded, bases, hasMetNone)
+  const noPathMatched = [...targets.paths.keys()].every((one) => one.rules.length === 0 || unmatched.includes(one));
+  const build = unmatched.some(({ target }) => target.kind !== 'builtin')
+    ? runningBuild(loaded, bases, noPathMatched)
     : undefined;
   if (!build) return explained;
 
-  for (const definition of unmet) {
+  for (const definition of unmatched) {
     const bundle = bundledPackage(definition, build.files);
     if (bundle === undefined || definition.target.kind !== 'package') continue;
     explained.add(definition);
@@ -98,20 +121,18 @@ export function explainByBuild(unmet: readonly ActiveDefinition[], loaded: reado
   let mapped: string[] | undefined;
   const isStillToLoad = (matcher: PathMatcher): boolean =>
     [...matcher.files()].some((file) => build.folder !== undefined && file.startsWith(build.folder + path.sep)) ||
-    (mapped ??= [...new Set([...build.files, ...(build.folder ? mappedFilesIn(build.folder) : [])])]).some(
-      (file) => sourcesOf(file, bases, matcher.matches).length > 0,
-    );
-  const paths = [...targets.paths].filter(([definition]) => unmet.includes(definition));
+    (mapped ??= allFilesOf(build)).some((file) => sourcesOf(file, bases, matcher.matches).length > 0);
+  const paths = [...targets.paths].filter(([definition]) => unmatched.includes(definition));
   const lacking = paths.filter(([, matcher]) => !isStillToLoad(matcher));
   const [first] = lacking;
   // Beside a compiler's output, other files may still load as they are. Beside a bundle, that is rare.
-  const isCertain = first && (hasMetNone || build.files.some(isBundle));
+  const isCertain = first && (noPathMatched || build.files.some(isBundle));
   for (const entry of paths) if (isCertain || !lacking.includes(entry)) explained.add(entry[0]);
   if (!isCertain) return explained;
 
   const names = lacking.map(([definition]) => `"${pathOf(definition)}"`);
   const subject = names.length > 3 ? `${names.slice(0, 3).join(', ')} and ${names.length - 3} more` : names.join(', ');
-  const what = lacking.length === 1 && isEmpty(first[1].files()) ? 'names no file, and met no code' : 'met no code';
+  const what = lacking.length === 1 && isEmpty(first[1].files()) ? 'names no file' : 'matched no loaded file';
   warn(`${subject} ${what} (${whereIs(first[0])}): ${faultOf(build, bases, pathOf(first[0]))}`);
   return explained;
 }

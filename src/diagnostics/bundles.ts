@@ -1,4 +1,4 @@
-// What to say of the sources in a bundle that has loaded. The preload and `check` say the same.
+// Warnings about the sources in a bundle. The preload and `check` share their text.
 import { type Pattern, matchName, plainName } from '../analyze/names';
 import { debug, warn } from '../base/warn';
 import { hasMatched } from '../bind/match-log';
@@ -8,7 +8,7 @@ import type { Rule } from '../config/types';
 import { type ActiveSelection, selectionsFor } from '../match/active-rules';
 import type { Failure, LostFunction, Manifest } from '../rewrite/manifest';
 import { whereIs } from './describe';
-import { findsWrappedAnywhere, reportMissing } from './missing';
+import { matchesAnyBoundFunction, reportMissing } from './missing-functions';
 
 const MORE_MEMORY = 'Name fewer functions, or give Node more memory (--max-old-space-size).';
 
@@ -50,7 +50,7 @@ export function lostFunction(
   where: string,
 ): string {
   const subject = `"${methodName}" of ${shownPath(source)}`;
-  const remedy = 'Trace a function that calls it, or switch off inlining in the minifier (see docs/bundles.md).';
+  const remedy = 'Trace a caller, or turn off inlining in the minifier (see otel-nocode/docs/bundles.md).';
   if (fate === 'dropped') {
     return (
       `${subject} is not in ${shownPath(bundle)} (${where}): the bundler has dropped it as unused, or has inlined it. ` +
@@ -95,7 +95,7 @@ export function reportDroppedFunctions(): void {
     for (const selection of selectionsFor(source)) {
       const [first] = hasMatched(selection.rule) ? [] : lostBy(selection.pattern, lost);
       // After an edit of the config, a rule has not matched yet though its functions are traced.
-      if (first && !findsWrappedAnywhere(selection.rule)) warnOfLost(selection, bundle, first.fate);
+      if (first && !matchesAnyBoundFunction(selection.rule)) warnOfLost(selection, bundle, first.fate);
     }
   }
 }

@@ -9,7 +9,7 @@ import type { ActiveDefinition } from '../match/active-rules';
 export const whereIs = ({ session, place }: ActiveDefinition, rule?: { place: string }): string =>
   `${session.config.label}, ${rule?.place ?? place}`;
 
-/** The file or package, as the rule's author thinks of it. */
+/** The file, glob or package, as the config names it. */
 export function subjectOf({ named, package: owner, rule, byGlob, definition: { target } }: Selection): string {
   if (byGlob) return `"${target.kind === 'path' ? target.path : rule.file}"`;
   if (!owner) return shownPath(named);

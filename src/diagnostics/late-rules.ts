@@ -1,4 +1,4 @@
-// What becomes of rules that come into force when their code is loaded already, or is not there.
+// Checks rules when they become active: their file may be missing, or may have loaded already.
 import { isTypeScript, readText } from '../base/files';
 import { warn } from '../base/warn';
 import type { Session } from '../trace/session';
@@ -18,27 +18,27 @@ import {
 import { missingFunction, subjectOf, whereIs } from './describe';
 import { loadedFiles, noteLoaded } from './loaded-files';
 import { boundFunctionsFor } from '../bind/bound-function';
-import { findsWrapped, findsWrappedAnywhere } from './missing';
+import { matchesBoundFunction, matchesAnyBoundFunction } from './missing-functions';
 import { isEmpty, missingPath } from './missing-files';
 
-const PASSES_ON_ALL = /\bexport\s*\*|\bexports\s*=\s*(?![\s{])|\.\.\.require\b|[eE]xport_?[sS]tar/;
+const REEXPORTS_ALL = /\bexport\s*\*|\bexports\s*=\s*(?![\s{])|\.\.\.require\b|[eE]xport_?[sS]tar/;
 
-let earlierRules = new Set<string>();
+let previousRuleKeys = new Set<string>();
 const startedSessions = new WeakSet<Session>();
 
 const keyOf = ({ target }: ActiveDefinition, { methodName, file, internal }: Rule): string =>
   JSON.stringify([target, methodName, file, internal]);
 
-const isNew = ({ definition, rule }: ActiveSelection): boolean => !earlierRules.has(keyOf(definition, rule));
+const isNew = ({ definition, rule }: ActiveSelection): boolean => !previousRuleKeys.has(keyOf(definition, rule));
 
-/** Whether all that the rule can match in `file` was wrapped when the file loaded. */
-function isReady(selection: ActiveSelection, file: string): boolean {
+/** Whether every function that the rule can match in `file` got a probe or a wrapper when the file loaded. */
+function isAlreadyBound(selection: ActiveSelection, file: string): boolean {
   const { pattern, byGlob } = selection;
   const segments = splitName(pattern.text);
   const patterns = openFiles.get(file)?.patterns ?? new Map<string, Pattern>();
   if (patterns.has(pattern.text)) return true;
   if (!pattern.isWildcard)
-    return findsWrapped(selection) || (byGlob && !mayOccurIn(readText(file) ?? '', segments.at(-1) as string));
+    return matchesBoundFunction(selection) || (byGlob && !mayOccurIn(readText(file) ?? '', segments.at(-1) as string));
   const covers = (old: Pattern): boolean =>
     (old.deepReading !== undefined || !needsWholeTree(pattern)) &&
     matchName(old, { segments, deep: true }) !== undefined;
@@ -57,11 +57,11 @@ function warnOfLateRule(selection: ActiveSelection): void {
   );
 }
 
-/** No restart would help a name that stands nowhere in the app's file. */
+/** If the name does not occur in the app's file, a restart would not help, so the warning is about the name. */
 function warnIfMisspelt(selection: ActiveSelection, file: string): boolean {
   const { pattern, own, byGlob, definition, rule } = selection;
   const text = own && !byGlob && !pattern.isWildcard ? readText(file) : undefined;
-  if (text === undefined || mayOccurIn(text, pattern.text) || PASSES_ON_ALL.test(text)) return false;
+  if (text === undefined || mayOccurIn(text, pattern.text) || REEXPORTS_ALL.test(text)) return false;
   const wrapped = (): string[] => boundFunctionsFor(selection).flatMap(({ names }) => names.map(plainName));
   warn(missingFunction(selection, whereIs(definition, rule), undefined, wrapped));
   return true;
@@ -73,31 +73,31 @@ export interface LateTracing {
   readonly finishFile: (file: string, module: NodeJS.Module) => void;
 }
 
-function reviewFile(file: string, { finishFile }: LateTracing): void {
+function checkLoadedFile(file: string, { finishFile }: LateTracing): void {
   const late = selectionsFor(file).filter(isNew);
   for (const selection of late) {
-    // Under a glob, a name that is wrapped in one file is most likely just called in the others.
+    // Under a glob, a function that is traced in one file is most likely only called in the others.
     if (
-      isReady(selection, file) ||
-      (selection.byGlob && !selection.pattern.isWildcard && findsWrappedAnywhere(selection.rule))
+      isAlreadyBound(selection, file) ||
+      (selection.byGlob && !selection.pattern.isWildcard && matchesAnyBoundFunction(selection.rule))
     )
       continue;
     if (!startedSessions.has(selection.definition.session) || !warnIfMisspelt(selection, file))
       warnOfLateRule(selection);
   }
-  // Another preload may have loaded a package that the app has yet to ask for.
+  // Another preload may have loaded the package before the app requires it, so its exports can still be wrapped.
   const module = loaders._cache[file];
   if (module?.loaded && late.some(({ own, definition }) => !own && !startedSessions.has(definition.session)))
     finishFile(file, module);
 }
 
 /** The rules that an edit has added for built-ins that are in use, and whose functions are not wrapped. */
-function lateForBuiltins(): ActiveSelection[] {
+function newRulesForLoadedBuiltins(): ActiveSelection[] {
   const inUse = new Set((process as { moduleLoadList?: string[] }).moduleLoadList);
   return [...new Set([...builtinRules()].map(({ id }) => id))]
     .filter((id) => inUse.has(id.replace('node:', 'NativeModule ')))
     .flatMap((id) =>
-      selectionsFor(id).filter((its) => startedSessions.has(its.definition.session) && !isReady(its, id)),
+      selectionsFor(id).filter((each) => startedSessions.has(each.definition.session) && !isAlreadyBound(each, id)),
     );
 }
 
@@ -109,10 +109,10 @@ function warnOfLateBuiltin({ definition, rule, named }: ActiveSelection): void {
 }
 
 /** Warns of the rules that come too late for their code. Built-ins can be patched at any time, by `patchBuiltins`. */
-export function reviewNewRules(sessions: readonly Session[], tracing: LateTracing): void {
-  const late = lateForBuiltins();
+export function checkNewRules(sessions: readonly Session[], tracing: LateTracing): void {
+  const late = newRulesForLoadedBuiltins();
   tracing.patchBuiltins();
-  late.filter(findsWrapped).forEach(warnOfLateBuiltin);
+  late.filter(matchesBoundFunction).forEach(warnOfLateBuiltin);
 
   const { targets } = activeRules.matching;
   const { definitions, paths } = targets;
@@ -123,11 +123,11 @@ export function reviewNewRules(sessions: readonly Session[], tracing: LateTracin
     // If the file may be inside a bundle, the warning waits for the report on unmatched definitions.
     if (isEmpty(matcher.files()) && !mayRunBuildOutput(target.bases)) warn(missingPath(target, whereIs(definition)));
   }
-  for (const file of [...rules].some((rule) => !earlierRules.has(rule)) ? loadedFiles() : []) {
+  for (const file of [...rules].some((rule) => !previousRuleKeys.has(rule)) ? loadedFiles() : []) {
     noteLoaded(file);
-    reviewFile(file, tracing);
-    for (const source of namedSourcesOf(targets, file)) reviewFile(source.file, tracing);
+    checkLoadedFile(file, tracing);
+    for (const source of namedSourcesOf(targets, file)) checkLoadedFile(source.file, tracing);
   }
-  earlierRules = rules;
+  previousRuleKeys = rules;
   for (const session of sessions) startedSessions.add(session);
 }

@@ -11,24 +11,25 @@ const checked = new WeakSet<InstalledPackage>();
 
 export const loadedFiles = (): Set<string> => new Set([...Object.keys(loaders._cache).map(realModulePath), ...seen]);
 
-function checkCopy(copy: InstalledPackage<ActiveDefinition>): void {
-  const { definition, matchers, isSupported } = copy;
+function checkInstalled(installed: InstalledPackage<ActiveDefinition>): void {
+  const { definition, matchers, isSupported } = installed;
   if (!isSupported) {
-    // Several definitions may share a package's versions between them.
-    const siblings = activeRules.matching.targets.installedPackagesFor(`${copy.package.root}/package.json`);
-    if (!siblings.some((sibling) => sibling.isSupported)) warn(unsupportedVersion(copy, whereIs(definition)));
+    // Another definition may cover this version.
+    const siblings = activeRules.matching.targets.installedPackagesFor(`${installed.package.root}/package.json`);
+    if (!siblings.some((sibling) => sibling.isSupported)) warn(unsupportedVersion(installed, whereIs(definition)));
     return;
   }
   definition.rules.forEach((rule, index) => {
-    if (isEmpty(matchers[index]?.files() ?? [])) warn(missingPackageFile(copy, rule.file, whereIs(definition, rule)));
+    if (isEmpty(matchers[index]?.files() ?? []))
+      warn(missingPackageFile(installed, rule.file, whereIs(definition, rule)));
   });
 }
 
 /** Notes that `file` is loading. The first file of a package has its definitions checked. */
 export function noteLoaded(file: string): void {
   seen.add(file);
-  for (const copy of activeRules.matching.targets.installedPackagesFor(file)) {
-    if (!checked.has(copy)) checkCopy(copy);
-    checked.add(copy);
+  for (const installed of activeRules.matching.targets.installedPackagesFor(file)) {
+    if (!checked.has(installed)) checkInstalled(installed);
+    checked.add(installed);
   }
 }

@@ -1,4 +1,4 @@
-// What to say of a definition whose file or package is not there. The preload and `check` say the same.
+// Messages for a definition whose file or package is missing. The preload and `check` share them.
 import path from 'node:path';
 import { foldersUpFrom } from '../base/files';
 import { nearest } from '../base/nearest';
@@ -50,7 +50,7 @@ export function missingPackage(name: string, searchDirs: readonly string[], wher
   );
 }
 
-/** `file` is missing for the package's entry point. */
+/** Without `file`, the rule is for the package's entry point. */
 export function missingPackageFile(
   { package: { name, root } }: InstalledPackage,
   file: string | undefined,

@@ -1,4 +1,4 @@
-// After a while, and at exit: the definitions that have met no code, and never will.
+// Warns of definitions that have matched no loaded file and never will: after 10 seconds, and at exit.
 import timers from 'node:timers';
 import { isMainThread } from 'node:worker_threads';
 import { isTypeScript, readText } from '../base/files';
@@ -13,12 +13,12 @@ import type { PathMatcher } from '../match/path-matcher';
 import { typeScriptSourceOf } from '../match/source-maps';
 import { type ActiveDefinition, activeRules, selectionsFor } from '../match/active-rules';
 import { shownPath } from '../config/start-directory';
-import { explainByBuild } from './build-output';
+import { bundledTextsOf, explainByBuild } from './build-output';
 import { reportDroppedFunctions } from './bundles';
 import { whereIs } from './describe';
 import { loadedFiles } from './loaded-files';
 import { hasMatched } from '../bind/match-log';
-import { reportMissing } from './missing';
+import { reportMissing } from './missing-functions';
 import { isEmpty, missingPackage, missingPath } from './missing-files';
 
 const WAIT_MS = 10_000;
@@ -33,12 +33,12 @@ function compiledWithoutMap(written: string, matcher: PathMatcher, loaded: reado
   return loaded.find((file) => isOutput(file) && typeScriptSourceOf(file) === undefined);
 }
 
-function reportUnmet(definition: ActiveDefinition, loaded: readonly string[]): void {
+function reportUnmatched(definition: ActiveDefinition, loaded: readonly string[]): void {
   const { target } = definition;
   const { targets } = activeRules.matching;
   if (target.kind === 'package') {
     const isLoaded = loaded.some((file) =>
-      targets.installedPackagesFor(file).some((copy) => copy.definition === definition),
+      targets.installedPackagesFor(file).some((installed) => installed.definition === definition),
     );
     if (!isLoaded && !targets.locate(definition))
       warn(missingPackage(target.name, targets.searchDirs, whereIs(definition)));
@@ -48,7 +48,7 @@ function reportUnmet(definition: ActiveDefinition, loaded: readonly string[]): v
   const output = matcher.mayBeTypeScript ? compiledWithoutMap(target.path, matcher, loaded) : undefined;
   if (output !== undefined) {
     warn(
-      `"${target.path}" met no code (${whereIs(definition)}): ${shownPath(output)} ran without a source map that leads to it. ` +
+      `"${target.path}" matched no loaded file (${whereIs(definition)}): ${shownPath(output)} ran without a source map that leads to it. ` +
         'Compile with "sourceMap": true and ship the maps, or name the compiled file.',
     );
   } else if (isEmpty(matcher.files())) {
@@ -57,16 +57,22 @@ function reportUnmet(definition: ActiveDefinition, loaded: readonly string[]): v
   }
 }
 
-/** Globs do not warn file by file. But a name that stands in none of the files cannot work. */
-function reportUnknownNames(definition: ActiveDefinition, matcher: PathMatcher): void {
+function* textsOf(matcher: PathMatcher, loaded: readonly string[]): Generator<string> {
+  if (isEmpty(matcher.files())) yield* bundledTextsOf(matcher, loaded);
+  for (const file of matcher.files()) yield readText(file) ?? '';
+}
+
+/** Globs do not warn file by file. But a name that occurs in none of the files cannot work. */
+function reportUnknownNames(definition: ActiveDefinition, matcher: PathMatcher, loaded: readonly string[]): void {
   let unknown = definition.rules.filter((rule) => !rule.methodName.includes('*') && !hasMatched(rule));
-  if (unknown.length === 0 || isEmpty(matcher.files())) return;
-  for (const file of matcher.files()) {
-    const text = readText(file) ?? '';
+  if (unknown.length === 0) return;
+  let hasFiles = false;
+  for (const text of textsOf(matcher, loaded)) {
+    hasFiles = true;
     unknown = unknown.filter(({ methodName }) => !mayOccurIn(text, methodName));
     if (unknown.length === 0) return;
   }
-  for (const rule of unknown) {
+  for (const rule of hasFiles ? unknown : []) {
     warn(
       `no file under the glob has a function "${rule.methodName}" (${whereIs(definition, rule)}). Run "otel-nocode check" for the nearest names.`,
     );
@@ -79,15 +85,17 @@ function report(loaded: readonly string[]): void {
   for (const opened of openFiles.values()) if (opened.functions.size > 0) reportMissing(opened);
   reportDroppedFunctions();
   const files = [...loaded, ...openFiles.keys()];
-  const met = new Set(files.flatMap((file) => selectionsFor(file).map(({ definition }) => definition)));
-  const unmet = definitions.filter((one) => one.rules.length > 0 && !met.has(one) && !one.rules.some(hasMatched));
-  const explained = explainByBuild(unmet, loaded);
-  for (const definition of unmet) if (!explained.has(definition)) reportUnmet(definition, loaded);
-  for (const [definition, matcher] of paths) if (matcher.isGlob) reportUnknownNames(definition, matcher);
+  const matched = new Set(files.flatMap((file) => selectionsFor(file).map(({ definition }) => definition)));
+  const unmatched = definitions.filter(
+    (one) => one.rules.length > 0 && !matched.has(one) && !one.rules.some(hasMatched),
+  );
+  const explained = explainByBuild(unmatched, loaded);
+  for (const definition of unmatched) if (!explained.has(definition)) reportUnmatched(definition, loaded);
+  for (const [definition, matcher] of paths) if (matcher.isGlob) reportUnknownNames(definition, matcher, loaded);
 }
 
 let timer: NodeJS.Timeout | undefined;
-/** How many files had loaded when the rules in force were last reported on. */
+/** How many files had loaded at the last report for the active rules. */
 let reportedAt: number | undefined;
 
 function reportIfChanged(catchUp: () => void): void {
@@ -97,7 +105,7 @@ function reportIfChanged(catchUp: () => void): void {
     if (loaded.length !== reportedAt) report(loaded);
     reportedAt = loaded.length;
   } catch (error) {
-    warn(`could not tell whether every definition has met its code: ${reasonOf(error)}. Run "otel-nocode check".`);
+    warn(`could not tell whether every definition has matched a file: ${reasonOf(error)}. Run "otel-nocode check".`);
   }
 }
 
@@ -106,7 +114,7 @@ export function reportAgainLater(): void {
   timer?.refresh();
 }
 
-/** Starts the wait for the rules in force. `catchUp` makes sure that every loaded file has been noted. */
+/** Schedules the report for the active rules. `catchUp` makes sure that every loaded file has been noted. */
 export function scheduleUnmatchedReport(catchUp: () => void): void {
   if (!isMainThread) return;
   reportedAt = undefined;

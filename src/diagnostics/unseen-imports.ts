@@ -11,7 +11,7 @@ import { loadedFiles } from './loaded-files';
 const MAX_FILES_READ = 300;
 const IMPORT = /\b(?:from|import)\s*["']([^"'\n]+)["']/g;
 
-/** Before Node had sound hooks, what a required ES module imports passed through none. Warns if a rule is about that. */
+/** On older Nodes, no hook sees the imports of an ES module that `require` loads. Warns if a rule names one of them. */
 export function warnOfUnseenImports(required: string): void {
   const loaded = loadedFiles();
   const reached = new Set([required]);

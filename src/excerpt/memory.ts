@@ -23,7 +23,7 @@ export function assertFits(bytes: number): void {
 }
 
 /** Measured on minified and plain bundles: the syntax tree and the names, for each of the characters below. */
-const BYTES_PER_SIGN = 400;
+const BYTES_PER_SIGN = 500;
 const IS_SIGN = new Uint8Array(128).map((_, code) => Number('([{,.;=:?&|*-<'.includes(String.fromCharCode(code))));
 
 /** Throws unless there is room for the syntax tree of `text`. Its length says little, because of comments and strings. */

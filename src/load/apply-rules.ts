@@ -10,7 +10,7 @@ import { hookCommonJs } from './commonjs';
 import { catchUpWithLoader, hookEsModules, shareRules } from './es-modules';
 import { makeMatching } from '../match/matching';
 import { mayNameModule } from '../match/may-name-module';
-import { reviewNewRules } from '../diagnostics/late-rules';
+import { checkNewRules } from '../diagnostics/late-rules';
 import { scheduleUnmatchedReport } from '../diagnostics/unmatched-definitions';
 import { activeRules } from '../match/active-rules';
 
@@ -45,6 +45,6 @@ export function applyRules(sessions: readonly Session[]): void {
   if (!isHooked) hookLoaders();
   shareRules();
   if (isWatching || mayNameModule(activeRules.matching.targets)) hookEsModules();
-  reviewNewRules(sessions, { patchBuiltins, finishFile });
+  checkNewRules(sessions, { patchBuiltins, finishFile });
   scheduleUnmatchedReport(catchUpWithLoader);
 }

@@ -12,7 +12,7 @@ import { packageOf } from '../match/packages';
 import { noteBundle } from '../match/source-maps';
 import { notRewritten, reportBundle } from '../diagnostics/bundles';
 import { reportAgainLater } from '../diagnostics/unmatched-definitions';
-import { reportMissing } from '../diagnostics/missing';
+import { reportMissing } from '../diagnostics/missing-functions';
 import { activeRules, selectionsFor } from '../match/active-rules';
 import { type Exporter, wrapExports } from '../bind/exports';
 import { type OpenFile, openFiles } from '../bind/open-file';

@@ -9,12 +9,12 @@ export interface ActiveDefinition extends Definition {
 
 export type ActiveSelection = Selection<ActiveDefinition>;
 
-/** The definitions in force, of all sessions. */
+/** The active definitions of all sessions. */
 export const activeRules: { matching: Matching<ActiveDefinition> } = { matching: makeMatching([], []) };
 
 export const selectionsFor = (file: string): readonly ActiveSelection[] => activeRules.matching.targets.select(file);
 
-/** The rules in force about built-ins, each with the id of its module. */
+/** The active rules for built-ins, each with the id of its module. */
 export function* builtinRules(): Generator<{ id: string; definition: ActiveDefinition; rule: Rule }> {
   for (const definition of activeRules.matching.targets.definitions) {
     if (definition.target.kind !== 'builtin') continue;

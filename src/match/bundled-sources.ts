@@ -60,7 +60,7 @@ function candidatesFor(file: string, { sources, mapFile = file }: MapSummary, ba
   });
 }
 
-/** The sources of `file` for which `isWanted` holds. `summary` is needed where Node runs another text than the disk has. */
+/** The sources of `file` for which `isWanted` holds. Pass `summary` if Node runs another text than the disk has. */
 export function bundledSources(
   file: string,
   bases: readonly string[],

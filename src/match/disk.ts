@@ -1,4 +1,4 @@
-// Questions to the file system whose answer may be "there is none". None of them throws.
+// Finds source files on disk. Nothing here throws: a missing or unreadable file gives an empty result.
 import fs from 'node:fs';
 import path from 'node:path';
 import { isFile, realPath, statOf, unlessFails } from '../base/files';
@@ -13,7 +13,7 @@ export const exists = (file: string): boolean => statOf(file) !== undefined;
 export const entriesOf = (folder: string): fs.Dirent[] =>
   unlessFails(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
 
-/** The real paths of the files that `name` stands for, with or without an extension, or as a folder's index. */
+/** Resolves `name` as it is, with a source extension added, or as a folder with an index file. Gives real paths. */
 export function filesNamed(name: string, isThere = isFile): string[] {
   for (const stems of [
     [name],
@@ -27,7 +27,7 @@ export function filesNamed(name: string, isThere = isFile): string[] {
 
 export const inNodeModules = (file: string): boolean => /(^|[\\/])node_modules([\\/]|$)/.test(file);
 
-const isEntered = (entry: fs.Dirent, entersNodeModules: boolean): boolean =>
+const shouldEnter = (entry: fs.Dirent, entersNodeModules: boolean): boolean =>
   entry.name !== '.git' && (entersNodeModules || entry.name !== 'node_modules');
 
 /** The source files below `folder`. */
@@ -36,7 +36,7 @@ export function* sourceFilesIn(folder: string, entersNodeModules = false): Gener
     const file = path.join(folder, entry.name);
     if (!entry.isDirectory()) {
       if (SOURCE_FILE.test(file) && !/\.d\.[cm]?ts$/.test(file)) yield file;
-    } else if (isEntered(entry, entersNodeModules)) {
+    } else if (shouldEnter(entry, entersNodeModules)) {
       yield* sourceFilesIn(file, entersNodeModules);
     }
   }
@@ -44,13 +44,13 @@ export function* sourceFilesIn(folder: string, entersNodeModules = false): Gener
 
 const MAX_FOLDERS_SEARCHED = 500;
 
-/** The symlinks below `top`, each with its real path. The search is at start-up, so it is bounded, nearest first. */
+/** The symlinks below `top`, each with its real path. This runs at start-up, so the search is bounded. */
 export function linksIn(top: string, entersNodeModules: boolean): Map<string, string> {
   const links = new Map<string, string>();
   const folders = [top];
   for (const folder of folders) {
     for (const entry of entriesOf(folder)) {
-      if (entry.isFile() || !isEntered(entry, entersNodeModules)) continue;
+      if (entry.isFile() || !shouldEnter(entry, entersNodeModules)) continue;
       const file = path.join(folder, entry.name);
       if (entry.isSymbolicLink()) links.set(file, realPath(file));
       else if (folders.length < MAX_FOLDERS_SEARCHED) folders.push(file);

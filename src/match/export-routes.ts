@@ -7,7 +7,7 @@ import { indexOf } from '../analyze/pattern-index';
 import { resolveImport } from './resolve-import';
 import type { Targets } from './targets';
 
-/** Says that `via` passes on an export of some file as `as`. Without `local`, it passes on all but `hidden`. */
+/** The file `via` re-exports the export `local` under the name `as`. Without `local`, it re-exports all but `hidden`. */
 export interface ExportRoute {
   readonly via: string;
   readonly local: string | undefined;
@@ -15,22 +15,22 @@ export interface ExportRoute {
   readonly hidden: readonly string[];
 }
 
-/** How to learn what a file re-exports. `mentions` tells whether a text could hold one of the wanted names. */
+/** Reads the re-exports of a file on disk. It skips parsing unless `mentions` finds a wanted name in the text. */
 export type ReadOutline = (file: string, mentions: (text: string) => boolean) => Outline | undefined;
 
 export interface ExportRoutes {
   to(file: string): readonly ExportRoute[];
-  /** Whether `text`, the content of `file`, could hold or pass on something that a route wants. */
+  /** Whether `text`, the content of `file`, may declare or re-export a name that a route leads to. */
   wants(file: string, text: string): boolean;
-  /** `name`, and what the files that re-export it make of it. */
+  /** `name`, and the names under which other files re-export it. */
   namesFor(file: string, name: FunctionName): FunctionName[];
   /** Follows the re-exports of `file`, on disk unless its outline is given. */
   follow(file: string, outline?: Outline, resolve?: typeof resolveImport): void;
-  /** Follows those of all named files that could lead to `file`. It may load before they do. */
+  /** Follows the re-exports of all files that rules name. Call it first, because `file` may load before they do. */
   prepare(file: string): void;
 }
 
-/** What is kept of a file's outline, with the files that its specifiers stand for. */
+/** The re-exports of a file, with their specifiers resolved. */
 interface Reexports {
   readonly exportNames: readonly string[];
   readonly stars: readonly string[];
@@ -41,7 +41,7 @@ function reexportsOf(file: string, { exportNames, stars, named }: Outline, resol
   const resolve = memoize((specifier) => resolveFrom(specifier, file));
   const links = [...named].flatMap(([{ link, binding }, all]) => {
     const names = all.filter(({ exported }) => exported);
-    // What has a binding is wrapped in this file. An import is no place to wrap anything.
+    // A value with a binding is wrapped in this file. An import cannot be, so it is followed to its declaration.
     return link && !binding && names.length > 0
       ? [{ files: resolve(link.specifier), imported: link.imported, names }]
       : [];
@@ -51,7 +51,7 @@ function reexportsOf(file: string, { exportNames, stars, named }: Outline, resol
 
 const MAX_ROUTES = 32;
 
-/** What `name` becomes on this route, if it takes it. */
+/** The name under which this route re-exports `name`, if it does. */
 export function renamedBy({ via, local, as, hidden }: ExportRoute, name: FunctionName): FunctionName[] {
   const [first = '', ...rest] = name.segments;
   if (!name.exported || (local === undefined ? hidden.includes(first) : first !== local)) return [];
@@ -67,7 +67,7 @@ export function makeExportRoutes(targets: Targets, readOutline: ReadOutline): Ex
   const prepared = new Set<unknown>();
   const to = (file: string): ExportRoute[] => routes.get(file) ?? [];
 
-  /** A package's ES build has as members of `default` what its CommonJS build exports. A named export comes first. */
+  /** What a package's CommonJS build exports, its ES build may have as members of `default`. A named export wins. */
   function asMemberOfDefault(via: string, name: FunctionName): FunctionName[] {
     const [first, member = ''] = name.segments;
     if (first !== 'default' || targets.select(via).every(({ own }) => own)) return [];
@@ -81,7 +81,7 @@ export function makeExportRoutes(targets: Targets, readOutline: ReadOutline): Ex
     return [...names, ...names.flatMap((each) => asMemberOfDefault(each.via ?? file, each))];
   }
 
-  /** A wildcard over a glob finds each function in its own file. */
+  /** Wildcards under a glob ignore re-exports, because they match each function in the file that declares it. */
   const selectorsOf = memoize((via) =>
     targets.select(via).filter(({ byGlob, pattern }) => !(byGlob && pattern.isWildcard)),
   );
@@ -134,8 +134,8 @@ export function makeExportRoutes(targets: Targets, readOutline: ReadOutline): Ex
   }
 
   function prepare(file: string): void {
-    const copies = targets.installedPackagesFor(file).filter(({ isSupported }) => isSupported);
-    for (const matcher of [...targets.paths.values(), ...copies.flatMap(({ matchers }) => matchers)]) {
+    const installed = targets.installedPackagesFor(file).filter(({ isSupported }) => isSupported);
+    for (const matcher of [...targets.paths.values(), ...installed.flatMap(({ matchers }) => matchers)]) {
       if (matcher.isGlob || prepared.has(matcher)) continue;
       prepared.add(matcher);
       for (const named of matcher.files()) follow(named);

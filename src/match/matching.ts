@@ -4,7 +4,7 @@ import { resolveImport } from './resolve-import';
 import { type ExportRoutes, makeExportRoutes } from './export-routes';
 import { type DefinitionTarget, type Targets, makeTargets } from './targets';
 
-/** All that it takes to rewrite a file. The app's thread has one, and so has Node's thread for loader hooks. */
+/** Says which rules apply to a file, directly or through re-exports. Each thread that rewrites files has one. */
 export interface Matching<A extends DefinitionTarget = DefinitionTarget> {
   readonly targets: Targets<A>;
   readonly routes: ExportRoutes;
@@ -32,12 +32,12 @@ export function makeMatching<A extends DefinitionTarget>(
   return { targets, routes: makeExportRoutes(targets, readReexports) };
 }
 
-/** The names that `file` passes on by `export *`. This reads many files, so it is for a warning only. */
-export function namesBehindStars(file: string, visited = new Set<string>()): string[] {
+/** The names that `file` re-exports by `export *`. This reads many files, so only warnings use it. */
+export function namesFromStarExports(file: string, visited = new Set<string>()): string[] {
   if (visited.has(file)) return [];
   const isFirst = visited.add(file).size === 1;
   const text = readText(file) ?? '';
   const outline = !isFirst || /\bexport\s*\*/.test(text) ? outlineOfModule(text, file) : undefined;
   const behind = outline?.stars.flatMap((specifier) => resolveImport(specifier, file)) ?? [];
-  return [...(outline?.exportNames ?? []), ...behind.flatMap((next) => namesBehindStars(next, visited))];
+  return [...(outline?.exportNames ?? []), ...behind.flatMap((next) => namesFromStarExports(next, visited))];
 }

@@ -26,13 +26,13 @@ const isModuleEntry = (file: string): boolean =>
 function mayMatchModule(matcher: PathMatcher): boolean {
   let count = 0;
   for (const file of matcher.files()) if (++count > MAX_FILES_READ || mayBeModule(file)) return true;
-  // What is not there yet, or is there only as compiled output, may be anything.
+  // With no file on disk, the path may name the source of built code in either format.
   return count === 0;
 }
 
-/** Whether a rule can be about an ES module. If none can, the app is spared the hook, which may cost a thread. */
+/** Whether any rule may apply to an ES module. If not, the ES hook is skipped, because it can cost a thread. */
 export function mayNameModule(targets: Targets): boolean {
-  // Under another loader, a CommonJS file that is imported may pass `_compile` by.
+  // Under another loader, an imported CommonJS file may bypass `_compile`.
   if (targets.definitions.length > 0 && hasFlag(OTHER_LOADER)) return true;
   if ([...targets.paths.values()].some(mayMatchModule)) return true;
   // Sources in CommonJS may have been bundled into an ES module.
@@ -40,6 +40,6 @@ export function mayNameModule(targets: Targets): boolean {
   if (entry !== undefined && isModuleEntry(entry) && mayRunBuildOutput(basesOf(targets))) return true;
   const packages = targets.definitions.filter(({ target }) => target.kind === 'package');
   if (packages.some((definition) => targets.locate(definition)?.matchers.some(mayMatchModule) ?? true)) return true;
-  // In an app of ES modules, a nested copy of a CommonJS package may be a newer one that is an ES module itself.
+  // In an ES module app, a nested copy of a CommonJS package may be a newer version that is an ES module.
   return packages.length > 0 && mayBeModule(process.argv[1] ?? '.cjs');
 }

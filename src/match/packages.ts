@@ -43,7 +43,7 @@ export function splitSpecifier(specifier: string): { name: string; subpath: stri
 const isPackage = (root: string): boolean =>
   packageJsonIn(root) !== undefined || filesNamed(path.join(root, 'index')).length > 0;
 
-/** The real root of the copy of `name` that code in `folder` gets, or else of one that only other packages get. */
+/** The real root of the package `name` as resolved from `folder`, or else of an indirect dependency's copy. */
 export function locatePackage(name: string, folder: string): string | undefined {
   const inPnp = locatePnpPackage(name, folder);
   if (inPnp) return realPath(inPnp);
@@ -60,19 +60,19 @@ export function locatePackage(name: string, folder: string): string | undefined 
   return root && realPath(root);
 }
 
-const FOREIGN_CONDITIONS = /^(types.*|typings|browser|deno|bun|react-native|worker|workerd|edge-light|style|sass)$/;
+const NON_NODE_CONDITIONS = /^(types.*|typings|browser|deno|bun|react-native|worker|workerd|edge-light|style|sass)$/;
 
-/** The targets under every condition that Node may take, those for `import` first. */
+/** The targets of all export conditions that Node may use, those for `import` first. */
 function targetsIn(value: unknown): string[] {
   if (typeof value === 'string') return [value];
   if (typeof value !== 'object' || value === null) return [];
   return Object.entries(value)
-    .filter(([condition]) => !FOREIGN_CONDITIONS.test(condition))
+    .filter(([condition]) => !NON_NODE_CONDITIONS.test(condition))
     .sort(([a], [b]) => Number(b === 'import') - Number(a === 'import'))
     .flatMap(([, nested]) => targetsIn(nested));
 }
 
-/** What a map of `exports` or `imports` gives for `key`. */
+/** The targets for `key` in the `exports` or `imports` of a package.json. */
 export function mappedTargets(map: unknown, key: string): string[] {
   const entries = typeof map === 'object' && map !== null ? Object.entries(map) : [];
   if (!entries.some(([name]) => /^[.#]/.test(name))) return key === '.' ? targetsIn(map) : [];
@@ -88,7 +88,7 @@ export function mappedTargets(map: unknown, key: string): string[] {
   return [];
 }
 
-/** The files that the package at `root` may give for `subpath`: one for each of its builds. */
+/** The files that `subpath` of the package at `root` can resolve to: one for each build, such as CommonJS and ES. */
 export function entryFiles(root: string, subpath: string): string[] {
   const { exports, main } = packageJsonIn(root) ?? {};
   const filesOf = (target: string): string[] => filesNamed(path.join(root, target));

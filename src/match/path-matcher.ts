@@ -13,7 +13,7 @@ export interface PathMatcher {
   readonly files: () => Iterable<string>;
 }
 
-const GLOB_SIGNS = /[*?[\]{}()!]/;
+const GLOB_CHARACTERS = /[*?[\]{}()!]/;
 
 const withSlashes = (file: string): string => file.replaceAll(path.sep, '/');
 const withoutExtension = (file: string): string => file.replace(SOURCE_FILE, '');
@@ -32,37 +32,39 @@ function compileGlob(written: string, base: string): Pick<PathMatcher, 'matches'
         .map((segment) => `${segment}/`)
         .join(''),
     );
-  const wild = segments.findIndex((segment, index) => GLOB_SIGNS.test(segment) && !exists(folderUpTo(index + 1)));
-  const start = wild < 0 ? segments.length - 1 : wild;
+  const firstWildcard = segments.findIndex(
+    (segment, index) => GLOB_CHARACTERS.test(segment) && !exists(folderUpTo(index + 1)),
+  );
+  const start = firstWildcard < 0 ? segments.length - 1 : firstWildcard;
   const glob = segments.slice(start).join('/');
   const folder = realPath(folderUpTo(start));
   const prefixes = [...new Set([folder, folderUpTo(start)])].map((name) => path.join(name, path.sep));
-  const fits = (require('picomatch') as typeof picomatch)(glob, { dot: true });
+  const isMatch = (require('picomatch') as typeof picomatch)(glob, { dot: true });
   const entersNodeModules = glob.includes('node_modules');
 
-  const fitsAsNamed = (file: string): boolean =>
+  const matchesDirectly = (file: string): boolean =>
     prefixes.some((prefix) => {
       if (!file.startsWith(prefix)) return false;
       const rest = withSlashes(file.slice(prefix.length));
-      return (entersNodeModules || !inNodeModules(rest)) && (fits(rest) || fits(withoutExtension(rest)));
+      return (entersNodeModules || !inNodeModules(rest)) && (isMatch(rest) || isMatch(withoutExtension(rest)));
     });
 
-  // Node knows a file by its real path, and the glob may reach it through a link. One that leads up would take in all.
+  // Node reports real paths, so the glob's symlinks are resolved. A link to a parent would match everything.
   let found: Map<string, string> | undefined;
   const links = (): Map<string, string> =>
     (found ??= new Map([...linksIn(folder, entersNodeModules)].filter(([, real]) => !isWithin(folder, real))));
-  const fitsByLink = (file: string): boolean =>
+  const matchesThroughLink = (file: string): boolean =>
     (entersNodeModules || !inNodeModules(file)) &&
-    [...links()].some(([link, real]) => isWithin(file, real) && fitsAsNamed(link + file.slice(real.length)));
+    [...links()].some(([link, real]) => isWithin(file, real) && matchesDirectly(link + file.slice(real.length)));
 
   return {
-    matches: (file) => fitsAsNamed(file) || fitsByLink(file),
+    matches: (file) => matchesDirectly(file) || matchesThroughLink(file),
     *files() {
       for (const file of sourceFilesIn(folder, entersNodeModules))
-        if (fitsAsNamed(file) && !links().has(file)) yield file;
+        if (matchesDirectly(file) && !links().has(file)) yield file;
       for (const real of links().values()) {
         for (const file of isFile(real) ? [real] : sourceFilesIn(real, entersNodeModules))
-          if (SOURCE_FILE.test(file) && fitsByLink(file)) yield file;
+          if (SOURCE_FILE.test(file) && matchesThroughLink(file)) yield file;
       }
     },
   };
@@ -74,7 +76,7 @@ export function compilePath(written: string, bases: readonly string[]): PathMatc
   const literal = new Set([...existing, ...absolute, ...absolute.map(realPath)]);
   const isGlob =
     existing.length === 0 &&
-    GLOB_SIGNS.test(written) &&
+    GLOB_CHARACTERS.test(written) &&
     (require('picomatch') as typeof picomatch).scan(written).isGlob;
   const globs = isGlob ? [...new Set(bases)].map((base) => compileGlob(written, base)) : [];
   const isJavaScript = existing.length > 0 ? !existing.some(isTypeScript) : /\.[cm]?js$/.test(written);

@@ -3,7 +3,7 @@ import { isFile } from '../base/files';
 import { filesNamed } from './disk';
 import { entryFiles, locatePackage, mappedTargets, packageJsonIn, scopeOf, splitSpecifier } from './packages';
 
-/** The files that `specifier` may stand for in `importer`. Node's own resolver cannot be asked from every thread. */
+/** The files that `specifier` can resolve to from `importer`. Node's ES resolver is not available on every thread. */
 export function resolveImport(specifier: string, importer: string, isThere = isFile): string[] {
   const folder = path.dirname(importer);
   if (/^\.{0,2}(\/|$)/.test(specifier)) {

@@ -1,4 +1,4 @@
-// Which rules are about which files.
+// Maps a file to the rules that apply to it.
 import path from 'node:path';
 import type satisfies from 'semver/functions/satisfies';
 import { memoize } from '../base/memoize';
@@ -10,32 +10,32 @@ import { type Package, entryFiles, locatePackage, packageJsonIn, packageOf, spli
 import { type PathMatcher, compilePath } from './path-matcher';
 import { typeScriptSourceOf } from './source-maps';
 
-/** The part of a definition that says which code it is about. Plain data, so that it can go to another thread. */
+/** The part of a definition that selects code. It is plain data, so that it can be sent to the loader thread. */
 export interface DefinitionTarget {
   readonly target: Target;
   readonly rules: ReadonlyArray<Pick<Rule, 'methodName' | 'file' | 'internal'>>;
 }
 
-/** A rule that is about a file. */
+/** A rule, as it applies to one file. */
 export interface Selection<A extends DefinitionTarget = DefinitionTarget> extends Selector {
   readonly definition: A;
   readonly rule: A['rules'][number];
-  /** The rule's place among all rules. */
+  /** The rule's index among all rules, in the order of the config. */
   readonly order: number;
   /** The file as the rule names it: for compiled TypeScript, its source. */
   readonly named: string;
-  /** Whether the file is just one of those that a glob names. */
+  /** Whether the file was matched by a glob, and not named in full. */
   readonly byGlob: boolean;
   readonly package: Package | undefined;
 }
 
-/** One installed copy of a package, as one definition sees it. */
+/** One installed copy of a package, paired with a definition that names the package. */
 export interface InstalledPackage<A extends DefinitionTarget = DefinitionTarget> {
   readonly definition: A;
   readonly package: Package;
   readonly version: string | undefined;
   readonly isSupported: boolean;
-  /** For each rule of the definition, the files that it is about. */
+  /** For each rule of the definition, the files that it applies to. */
   readonly matchers: readonly PathMatcher[];
 }
 
@@ -46,13 +46,13 @@ export interface Targets<A extends DefinitionTarget = DefinitionTarget> {
   readonly paths: ReadonlyMap<A, PathMatcher>;
   /** For a built-in, `file` is `node:` and its name. */
   select(file: string): ReadonlyArray<Selection<A>>;
-  /** The definitions about the package that `file` belongs to. */
+  /** One entry for each definition that names the package of `file`. */
   installedPackagesFor(file: string): ReadonlyArray<InstalledPackage<A>>;
-  /** The copy that the app itself gets of the package that `definition` is about. */
+  /** The copy of the definition's package that the app itself resolves. */
   locate(definition: A): InstalledPackage<A> | undefined;
 }
 
-/** The name of the built-in that `rule` is about: `fs` with the file `promises` is `fs/promises`. */
+/** The name of the built-in that `rule` applies to: `fs` with the file `promises` is `fs/promises`. */
 export function builtinNameOf(name: string, { file }: DefinitionTarget['rules'][number]): string {
   const inside = file?.replace(/^node:|\.js$/g, '');
   return inside === undefined || inside === name || inside.startsWith(`${name}/`)
@@ -66,7 +66,7 @@ function fileMatcher(name: string, { name: packageName, root }: Package): PathMa
   return hasPrefix ? compilePath(name.slice(packageName.length + 1), [root]) : asWritten;
 }
 
-function copyOf<A extends DefinitionTarget>(
+function toInstalledPackage<A extends DefinitionTarget>(
   definition: A,
   versions: readonly string[],
   subpath: string,
@@ -109,7 +109,7 @@ export function makeTargets<A extends DefinitionTarget>(
         definition,
         name,
         root,
-        copyAt: memoize((at) => copyOf(definition, target.versions, subpath, { name, root: at })),
+        installedAt: memoize((at) => toInstalledPackage(definition, target.versions, subpath, { name, root: at })),
       },
     ];
   });
@@ -118,7 +118,7 @@ export function makeTargets<A extends DefinitionTarget>(
     const owner = packages.length > 0 ? packageOf(file) : undefined;
     // A linked package may have another name than its link.
     const named = owner ? packages.filter(({ name, root }) => name === owner.name || root === owner.root) : [];
-    return named.map(({ copyAt }) => copyAt((owner as Package).root));
+    return named.map(({ installedAt }) => installedAt((owner as Package).root));
   }
 
   function namedAs(file: string, { target }: A, matcher: PathMatcher): string | undefined {
@@ -171,8 +171,8 @@ export function makeTargets<A extends DefinitionTarget>(
     select,
     installedPackagesFor,
     locate(definition) {
-      const { root, copyAt } = packages.find((entry) => entry.definition === definition) ?? {};
-      return root === undefined ? undefined : copyAt?.(root);
+      const { root, installedAt } = packages.find((entry) => entry.definition === definition) ?? {};
+      return root === undefined ? undefined : installedAt?.(root);
     },
   };
 }

@@ -3,6 +3,7 @@ import type { Program } from 'acorn';
 import type { FunctionName } from '../../analyze/names';
 import { type StaticValue, makeValue, roleOf } from '../../analyze/scan/static-values';
 import { reasonOf } from '../../base/warn';
+import { LARGE_FILE } from '../../excerpt/excerpt';
 import { markWhole } from '../../excerpt/marks';
 import { TooLargeError, assertFits } from '../../excerpt/memory';
 import type { Mark } from '../../excerpt/skim';
@@ -12,7 +13,14 @@ import { type SourceMap, contentOf } from '../../source-map/source-map';
 import type { FileRules } from '../analyze-file';
 import type { Failure, LostFunction, Origin, SourceManifest } from '../manifest';
 import { type Counterpart, type Link, findCounterparts } from './counterparts';
-import { type SourceContents, type SourceFunction, type SourceValue, functionAt, readSource } from './read-source';
+import {
+  NOTHING_WANTED,
+  type SourceContents,
+  type SourceFunction,
+  type SourceValue,
+  functionAt,
+  readSource,
+} from './read-source';
 
 /** A source of the bundle that rules are about. */
 export interface SourceRules {
@@ -44,30 +52,31 @@ interface Source {
   failure?: Failure | undefined;
 }
 
-/** A stray segment points into the middle of a word, or past a line's end. A sound map has a few, and a stale one a third. */
+/** A stray segment points into a word, or past a line's end. A sound map has a few, and a stale one many. */
 const areTooMany = (strays: number, all: number): boolean => strays > Math.max(2, all / 12);
-const EMPTY: SourceContents = { functions: [], values: [], suggestions: {} };
+
+/** What the links take, for each character of a wanted function. */
+const BYTES_PER_CHARACTER = 20;
 
 const isLetter = (code: number): boolean => ((code | 32) >= 97 && (code | 32) <= 122) || code === 95;
 const isStray = (text: string, offset: number): boolean =>
   offset < 0 || (isLetter(text.charCodeAt(offset)) && isLetter(text.charCodeAt(offset - 1)));
 
 function loadSource(map: SourceMap, { index, file, rules, readFromDisk }: SourceRules): Source {
-  const failed = (failure: Failure): Source => ({ file, text: '', contents: EMPTY, links: [], failure });
+  const failed = (failure: Failure): Source => ({ file, text: '', contents: NOTHING_WANTED, links: [], failure });
   try {
     const [start = 0, end = 0] = map.sources[index]?.content ?? [];
-    if (end - start > 2 ** 20) assertFits(4 * (end - start));
+    if (end - start > LARGE_FILE) assertFits(4 * (end - start));
     const text = contentOf(map, index) ?? readFromDisk();
-    return text === undefined
-      ? failed({ kind: 'no source' })
-      : { file, text, contents: readSource(text, file, rules), links: [] };
+    if (text === undefined) return failed({ kind: 'no source' });
+    const contents = readSource(text, file, rules);
+    return { file, text: contents === NOTHING_WANTED ? '' : text, contents, links: [] };
   } catch (error) {
     return failed({ kind: error instanceof TooLargeError ? 'too large' : 'syntax', reason: reasonOf(error) });
   }
 }
 
-/** Whether a segment at `from` helps to find something wanted. */
-function isTelling({ from, fn, values }: Link): boolean {
+function leadsToWanted({ from, fn, values }: Link): boolean {
   for (let around = fn; around; around = around.outer) if (around.wanted) return true;
   return values.some(({ head, end }) => from >= head && from < end);
 }
@@ -80,9 +89,10 @@ function linkSources(map: SourceMap, text: string, sources: ReadonlyMap<number, 
       .filter(([, { contents }]) => contents.functions.length + contents.values.length > 0)
       .map(([index, source]) => [
         index,
-        { source, offsetOf: offsetsIn(source.text), all: 0, inBundle: 0, inSource: 0, hasColumns: false },
+        { source, offsetOf: offsetsIn(source.text), all: 0, inBundle: 0, inSource: 0 },
       ]),
   );
+  let hasColumns = false;
   eachSegmentFrom(map, [...tallies.keys()], (segment) => {
     const tally = tallies.get(segment.source);
     if (!tally) return;
@@ -90,16 +100,16 @@ function linkSources(map: SourceMap, text: string, sources: ReadonlyMap<number, 
     const at = offsetOf(segment.line, segment.column);
     const from = tally.offsetOf(segment.sourceLine, segment.sourceColumn);
     tally.all++;
-    tally.hasColumns ||= segment.sourceColumn > 0;
+    hasColumns ||= segment.sourceColumn > 0;
     if (isStray(text, at)) tally.inBundle++;
     else if (isStray(original, from)) tally.inSource++;
     else {
       const link = { at, from, fn: functionAt(contents.functions, from), values: contents.values };
-      if (isTelling(link)) links.push(link);
+      if (leadsToWanted(link)) links.push(link);
     }
   });
-  for (const { source, all, inBundle, inSource, hasColumns } of tallies.values()) {
-    if (all > 2 && !hasColumns) source.failure = { kind: 'no columns' };
+  for (const { source, all, inBundle, inSource } of tallies.values()) {
+    if (all > 1 && !hasColumns) source.failure = { kind: 'no columns' };
     else if (areTooMany(inBundle, all)) source.failure = { kind: 'other bundle' };
     else if (areTooMany(inSource, all)) source.failure = { kind: 'other source' };
   }
@@ -145,15 +155,26 @@ function lostFrom({ contents, links }: Source, kept: ReadonlyMap<object, Array<C
   return [...functions, ...values.map(({ names }): LostFunction => ({ names, fate: 'dropped' }))];
 }
 
+/** By their place in the map. Reading a source may show that it re-exports another, which is then listed too. */
+function loadSources(map: SourceMap, listSources: () => readonly SourceRules[]): Map<number, Source> {
+  const sources = new Map<number, Source>();
+  let wantedLength = 0;
+  for (let count = -1; count < sources.size;) {
+    count = sources.size;
+    for (const listed of listSources().filter(({ index }) => !sources.has(index))) {
+      const source = loadSource(map, listed);
+      sources.set(listed.index, source);
+      for (const { wanted, outer, head, end } of source.contents.functions)
+        if (wanted && !outer?.wanted) wantedLength += end - head;
+      if (wantedLength > LARGE_FILE) assertFits(wantedLength * BYTES_PER_CHARACTER);
+    }
+  }
+  return sources;
+}
+
 /** Reads the sources that rules are about, and follows the map from them into `text`. */
 export function openBundle(map: SourceMap, text: string, listSources: () => readonly SourceRules[]): Bundle {
-  const byIndex = new Map<number, Source>();
-  // Reading a source may show that it re-exports another, which is then listed too.
-  for (let count = -1; count < byIndex.size;) {
-    count = byIndex.size;
-    for (const source of listSources())
-      if (!byIndex.has(source.index)) byIndex.set(source.index, loadSource(map, source));
-  }
+  const byIndex = loadSources(map, listSources);
   const sources = [...byIndex.values()];
   try {
     linkSources(map, text, byIndex);

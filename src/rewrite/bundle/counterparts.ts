@@ -1,4 +1,4 @@
-// Finds what a bundler has made of a source's functions and values. Only positions count, so minified names do not matter.
+// Finds what a bundler has made of a source's functions and values. It goes by positions, and never by names.
 import type { AnyNode, Program } from 'acorn';
 import { calleeOf } from '../../analyze/scan/references';
 import { type AnyFunctionNode, type NodePath, directivesOf, isFunction, walk } from '../../analyze/walk';

@@ -1,7 +1,7 @@
 // Applies the rules to one source of a bundle. Only offsets are kept, so that one syntax tree is in memory at a time.
 import type { AnyNode, Class, Program } from 'acorn';
 import { positionsIn } from '../../analyze/lines';
-import type { FunctionName } from '../../analyze/names';
+import { type FunctionName, mayOccurIn } from '../../analyze/names';
 import { parseSource } from '../../analyze/parse-source';
 import type { StaticValue } from '../../analyze/scan/static-values';
 import { type AnyFunctionNode, type NodePath, isFunction, walk } from '../../analyze/walk';
@@ -64,7 +64,7 @@ export function headOf({ node, parent }: NodePath): number {
 
 export const bodyStartOf = ({ body }: AnyFunctionNode): number => body.start + Number(body.type === 'BlockStatement');
 
-/** Tells apart the expressions that start at one place. A bundler may turn `wrap` into `module.wrap`, so only calls count. */
+/** Tells apart expressions with one start. A bundler may turn `wrap` into `module.wrap`, so only calls count. */
 export function shapeOf(node: AnyNode): string {
   let shape = node.type === 'Identifier' || node.type === 'MemberExpression' ? '' : node.type;
   for (let link = node; link.type === 'CallExpression' || link.type === 'MemberExpression';) {
@@ -95,10 +95,18 @@ function parse(text: string, file: string, rules: FileRules): Program {
   return parseSource(text, file);
 }
 
+export const NOTHING_WANTED: SourceContents = { functions: [], values: [], suggestions: {} };
+
+/** A glob also matches styles and data, and most of its files lack a function that a rule names in full. */
+const isWorthParsing = (text: string, file: string, { selectors, wantedNames }: FileRules): boolean =>
+  selectors.some(({ byGlob }) => !byGlob) ||
+  (/\.[cm]?[jt]sx?$/.test(file) && wantedNames().some((name) => name.includes('*') || mayOccurIn(text, name)));
+
 export function readSource(text: string, file: string, rules: FileRules): SourceContents {
+  if (!isWorthParsing(text, file, rules)) return NOTHING_WANTED;
   const program = parse(text, file, rules);
   const { chosen, suggestions } = analyzeFile(program, text, rules);
-  if (chosen.functions.size + chosen.values.size === 0) return { functions: [], values: [], suggestions };
+  if (chosen.functions.size + chosen.values.size === 0) return { ...NOTHING_WANTED, suggestions };
 
   const positionOf = positionsIn(text);
   const describe = ({ at, role, isShared, passesOn }: StaticValue, names: readonly FunctionName[]): Wanted => ({

@@ -152,6 +152,17 @@ describe.concurrent('a rule on a source holds', () => {
     expect([run.warnings, placesOf(run)]).toEqual([[], ['total cart.js:2']]);
   });
 
+  test('under a glob that also matches data', async () => {
+    const files = {
+      ...CART,
+      'src/prices.json': '{ "a": 1, "b": 2 }',
+      'src/all.js': `require('./prices.json'); require('./main');`,
+    };
+    const dir = makeApp(files, rulesFor('src/**', '*'));
+    const run = await runUnchanged({ dir, args: [await buildCart(dir, { entry: 'src/all.js' })] });
+    expect([run.warnings, run.names]).toEqual([[], ['round', 'total']]);
+  });
+
   test('where it is the only source of a minified file', async () => {
     const files = { 'src/main.ts': 'function total(n: number) { return n + 1; }\nconsole.log(total(1));' };
     const dir = makeApp(files, rulesFor('src/main.ts', 'total'));

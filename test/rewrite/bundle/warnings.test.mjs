@@ -104,6 +104,13 @@ describe.concurrent('a rule that cannot work in a bundle says why', () => {
     expect([names, warnings]).toEqual([[], [expect.stringMatching(warning)]]);
   });
 
+  test('a misspelt function under a glob, without the sources on disk', async () => {
+    const app = await built(rulesFor('src/*.ts', 'Cart.totl', 'report'), { format: 'esm', splitting: true });
+    app.remove('src');
+    const { warnings } = await runUnchanged(app);
+    expect(warnings).toEqual([expect.stringMatching(/no file under the glob has a function "Cart.totl"/)]);
+  });
+
   test('an inlined function, and check says the same', async () => {
     const app = await built(rulesFor('src/cart.ts', 'double', 'Cart.total'), {
       build: withRollup,
