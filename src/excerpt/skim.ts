@@ -53,7 +53,11 @@ const BEFORE_CONDITION = wordSet('for if while with');
 const LONGEST_KEYWORD = 'instanceof'.length;
 
 /** The kinds of token, as far as they decide what the next one means. */
-const [OPERATOR, WORD, VALUE, BLOCK_END, SEMICOLON] = [0, 1, 2, 3, 4];
+const OPERATOR = 0;
+const WORD = 1;
+const VALUE = 2;
+const BLOCK_END = 3;
+const SEMICOLON = 4;
 
 const IS_WORD_CHAR = new Uint8Array(128).map((_, code) => Number(/[\w$#\\]/.test(String.fromCharCode(code))));
 const WIDE_SPACE = /\s/;
@@ -143,8 +147,7 @@ class Skimmer {
         end = this.#endsExpression() ? -1 : matchEnd(REGEXP, text, at);
         return end < 0 ? this.#done(OPERATOR, at + 1) : this.#done(VALUE, end);
       case 40: // (
-        this.#open(41, end, list.owner).isCondition =
-          BEFORE_CONDITION.has(this.#previousKeyword()) || (this.#previous === WORD && this.#followsForAwait());
+        this.#open(41, end, list.owner).isCondition = this.#startsCondition();
         return this.#done(OPERATOR, end);
       case 91: // [
       case 123: // {
@@ -177,13 +180,19 @@ class Skimmer {
 
   /** The previous token, if it is a word that may be a keyword. */
   #previousKeyword(): string {
-    const [start, end] = [this.#previousStart, this.#previousEnd];
+    const start = this.#previousStart;
+    const end = this.#previousEnd;
     if (this.#previous !== WORD || end - start > LONGEST_KEYWORD || end - start < 2) return '';
     return this.text[start - 1] === '.' && this.text[start - 2] !== '.' ? '' : this.text.slice(start, end);
   }
 
-  #followsForAwait(): boolean {
-    return this.text.endsWith('for await', this.#previousEnd);
+  /** After the `)` of `if (…)`, a slash starts a regular expression. */
+  #startsCondition(): boolean {
+    if (this.#previous !== WORD) return false;
+    // Most words before a bracket are ruled out by their first letter: f, i or w.
+    const first = this.text.charCodeAt(this.#previousStart);
+    if (first === 102 || first === 105 || first === 119) return BEFORE_CONDITION.has(this.#previousKeyword());
+    return first === 97 && this.text.endsWith('for await', this.#previousEnd);
   }
 
   #endsExpression(): boolean {
@@ -198,7 +207,7 @@ class Skimmer {
         (this.#previous === BLOCK_END ||
           (hasNewline && this.#endsExpression() && !BEFORE_NAME.has(this.#previousKeyword()))));
     if (!isAfterEnd || list.isSwitch) return false;
-    if (!isWord || !CONTINUES_STATEMENT.has(this.text.slice(at, end))) return true;
+    if (!isWord || end - at < 2 || !CONTINUES_STATEMENT.has(this.text.slice(at, end))) return true;
     // The part with an `else` in it holds its statement together.
     list.keepsPart = true;
     return false;

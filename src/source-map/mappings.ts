@@ -16,7 +16,9 @@ export interface Segment {
 
 export const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 
-const [COMMA, SEMICOLON, BACKSLASH] = [0x2c, 0x3b, 0x5c];
+const COMMA = 0x2c;
+const SEMICOLON = 0x3b;
+const BACKSLASH = 0x5c;
 const DIGITS = new Int8Array(256).map((_, byte) => BASE64.indexOf(String.fromCharCode(byte)));
 
 /** Calls `visit` for each segment that has a source. It gets the same object each time. */
@@ -26,7 +28,9 @@ export function eachSegmentIn(map: SourceMap, section: Section, visit: (segment:
   const state = Int32Array.of(section.column, 0, 0, 0, 0, 0, 0, 0);
 
   function decode(block: Uint8Array): void {
-    let [field, value, shift] = [state[5] as number, state[6] as number, state[7] as number];
+    let field = state[5] as number;
+    let value = state[6] as number;
+    let shift = state[7] as number;
     for (let index = 0; index < block.length; index++) {
       const byte = block[index] as number;
       const digit = DIGITS[byte] as number;
@@ -34,7 +38,7 @@ export function eachSegmentIn(map: SourceMap, section: Section, visit: (segment:
         value |= (digit & 31) << shift;
         shift += 5;
         if (digit & 32) continue;
-        if (field < 5) (state[field++] as number) += value & 1 ? -(value >>> 1) : value >>> 1;
+        if (field < 5) (state[field++] as number) += value & 1 ? (0 - (value >> 1)) | 0 : value >> 1;
         value = shift = 0;
       } else if (byte === COMMA || byte === SEMICOLON) {
         if (field >= 4 && (state[1] as number) >>> 0 < section.sourceCount) {

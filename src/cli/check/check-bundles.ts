@@ -87,7 +87,7 @@ export function checkBundles(
       );
       const nameOf = ({ names }: LostFunction): string | undefined =>
         names.map((name) => matchName(pattern, name)).find(Boolean);
-      const [first] = matched;
+      const first = matched.find(({ fate }) => fate !== 'dropped') ?? matched[0];
       if (!first) continue;
       for (const one of isFile(source) ? [] : matched.filter(isGone)) absent.add(`${shownPath(source)} ${nameOf(one)}`);
       if (!pattern.isWildcard) {
