@@ -23,8 +23,8 @@ const isSpy = (prototype: object): boolean =>
   prototype === nativeSpy || (prototype !== NativePromise.prototype && spies.has(prototype));
 
 /** A constructor that returns its argument makes a subclass put its private fields on that. */
-class Target {
-  constructor(promise: AnyPromise) {
+export class Target {
+  constructor(promise: object) {
     return promise;
   }
 }

@@ -4,6 +4,7 @@ import { isObject, propertyOf } from '../values/objects';
 import type { AnyFunction, Call } from './call';
 import {
   type AnyPromise,
+  Target,
   hasHandlerListener,
   isUnhandled,
   listen,
@@ -13,12 +14,35 @@ import {
   removeSpy,
 } from './promise-spy';
 
-const { apply, defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect;
+const { apply, defineProperty, deleteProperty, getOwnPropertyDescriptor, isExtensible } = Reflect;
 
 const ignore = (): void => {};
 
 /** Promises that got their spy late, so that they may have had a handler before it. */
 const spiedLate = new WeakSet<AnyPromise>();
+
+const MAX_WAITING_CALLS = 10_000;
+
+/** Counts the calls that wait for one promise. A function may hand out that of an endless loop on every request. */
+class WaitingCalls extends Target {
+  #count = 0;
+
+  /** Says whether there was room for one more. */
+  static add(promise: object): boolean {
+    if (#count in promise) return ++promise.#count <= MAX_WAITING_CALLS;
+    if (isExtensible(promise)) new WaitingCalls(promise).#count++;
+    return true;
+  }
+
+  /** The handlers that end `call` when `promise` settles. */
+  static handlers(call: Call, promise: object): [(value: unknown) => void, (reason: unknown) => void] {
+    const ending = (threw: boolean) => (value: unknown) => {
+      if (#count in promise) promise.#count = 0;
+      call.end(threw, value);
+    };
+    return [ending(false), ending(true)];
+  }
+}
 
 /** `util.throttle` and `util.debounce` mark these rejections as handled, in a way that no spy sees. */
 const isCancelledByNode = (reason: unknown): boolean =>
@@ -51,11 +75,7 @@ function watchAndReraise(call: Call, promise: AnyPromise): void {
 }
 
 function watch(call: Call, promise: AnyPromise): void {
-  listen(
-    promise,
-    (value) => call.end(false, value),
-    (reason) => call.end(true, reason),
-  );
+  listen(promise, ...WaitingCalls.handlers(call, promise));
 }
 
 function watchOnceHandled(call: Call, promise: AnyPromise): void {
@@ -67,9 +87,11 @@ function watchOnceHandled(call: Call, promise: AnyPromise): void {
 /** Unless the call `wasSpiedOn`, nothing may be known of the promise. It is then left alone until it gets a handler. */
 export function watchPromise(call: Call, promise: AnyPromise, wasSpiedOn: boolean): void {
   const unhandled = isUnhandled(promise);
-  if (unhandled ? spiedLate.has(promise) : !wasSpiedOn) watchOnceHandled(call, promise);
+  const isUnknown = unhandled ? spiedLate.has(promise) : !wasSpiedOn;
   // Nested calls may return the same promise, and the first of them raises its rejection.
-  else if (unhandled && !hasHandlerListener(promise)) watchAndReraise(call, promise);
+  if (unhandled && !isUnknown && !hasHandlerListener(promise)) watchAndReraise(call, promise);
+  else if (!WaitingCalls.add(promise)) call.end(false, undefined);
+  else if (isUnknown) watchOnceHandled(call, promise);
   else watch(call, promise);
 }
 
@@ -107,12 +129,9 @@ function joinFirstThen(call: Call, thenable: object, then: AnyFunction, watchDer
 export function watchThenable(call: Call, thenable: object, then: AnyFunction): void {
   if (!isOfPromiseLibrary(thenable))
     return joinFirstThen(call, thenable, then, (derived) => watchDerived(call, derived));
+  if (!WaitingCalls.add(thenable)) return call.end(false, undefined);
   // Only the library knows whether the promise has other handlers, so its rejection now counts as handled.
-  then.call(
-    thenable,
-    (value: unknown) => call.end(false, value),
-    (reason: unknown) => call.end(true, reason),
-  );
+  apply(then, thenable, WaitingCalls.handlers(call, thenable));
 }
 
 function watchDerived(call: Call, derived: object): void {

@@ -192,3 +192,21 @@ describe.concurrent('promises', () => {
     expect(run.spans.map(({ status }) => status)).toEqual(['unset', 'unset', 'unset']);
   });
 });
+
+test.concurrent.for([
+  ['a native promise', 'Promise', 'auto'],
+  ['a promise of a library', "require('bluebird')", 'thenable'],
+])('calls that keep returning %s that stays pending do not pile up', async ([, type, endOn]) => {
+  const source = `const running = new (${type})(() => {}); const ensureStarted = () => running;
+    const heapAfter = (calls) => { while (calls--) ensureStarted(); gc(); return process.memoryUsage().heapUsed; };
+    const before = heapAfter(11000); console.log(heapAfter(20000) - before < 2e6);`;
+  const rule = { methodName: 'ensureStarted', endOn, minDurationMs: 60_000 };
+  expect((await traceApp(source, [rule], { args: ['--expose-gc', 'app.js'] })).stdout).toBe('true\n');
+});
+
+test.concurrent('a settled promise may be returned any number of times', async () => {
+  const source = `const ready = Promise.resolve('up'); const state = () => ready;
+    (async () => { for (let i = 0; i < 10100; i++) await state(); })();`;
+  const run = await traceApp(source, [{ methodName: 'state', attributes: expressions({ got: 'result' }) }]);
+  expect(run.spans.filter(({ attributes }) => attributes.got === 'up')).toHaveLength(10100);
+});
