@@ -41,16 +41,20 @@ function runningBuild(loaded: readonly string[], bases: readonly string[], noPat
   return { folder, files: [first, ...others] };
 }
 
+/** The report runs on the app's thread. It stays silent where it would have to read more; `check` has no such limit. */
+const MAX_BYTES_READ = 100 * 2 ** 20;
+
 /** The files of the build that may have a source map, the chunks that have not loaded too. */
-const allFilesOf = ({ folder, files }: Build): string[] => [
-  ...new Set([...files, ...(folder ? mappedFilesIn(folder) : [])]),
-];
+function allFilesOf({ folder, files }: Build): string[] | undefined {
+  const mapped = folder === undefined ? [] : mappedFilesIn(folder, MAX_BYTES_READ);
+  return mapped && [...new Set([...files, ...mapped])];
+}
 
 /** The texts of the sources that `matcher` names, from the maps of the running build. */
 export function* bundledTextsOf(matcher: PathMatcher, loaded: readonly string[]): Generator<string> {
   const bases = basesOf(activeRules.matching.targets);
   const build = runningBuild(loaded, bases, true);
-  for (const file of build ? allFilesOf(build) : []) {
+  for (const file of (build && allFilesOf(build)) ?? []) {
     const sources = bundledSources(file, bases, matcher.matches);
     const map = sources.length > 0 ? readSourceMap(file, readText(file) ?? '').map : undefined;
     for (const { index } of sources) {
@@ -118,11 +122,14 @@ export function explainByBuild(
     );
   }
 
-  let mapped: string[] | undefined;
+  const paths = [...targets.paths].filter(([definition]) => unmatched.includes(definition));
+  if (paths.length === 0) return explained;
+  // Of a build that is too large to read, only the lack of maps can be told.
+  const hasMaps = build.files.some((file) => mapSummaryOf(file).mapFile !== undefined);
+  const mapped = allFilesOf(build) ?? (hasMaps ? undefined : []);
   const isStillToLoad = (matcher: PathMatcher): boolean =>
     [...matcher.files()].some((file) => build.folder !== undefined && file.startsWith(build.folder + path.sep)) ||
-    (mapped ??= allFilesOf(build)).some((file) => sourcesOf(file, bases, matcher.matches).length > 0);
-  const paths = [...targets.paths].filter(([definition]) => unmatched.includes(definition));
+    (mapped?.some((file) => sourcesOf(file, bases, matcher.matches).length > 0) ?? true);
   const lacking = paths.filter(([, matcher]) => !isStillToLoad(matcher));
   const [first] = lacking;
   // Beside a compiler's output, other files may still load as they are. Beside a bundle, that is rare.

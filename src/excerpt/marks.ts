@@ -30,8 +30,11 @@ const ALIAS_BEFORE = new RegExp(String.raw`${WORD_START}(${NAME})(?:\s+as\s|\s*=
 
 function aliasesAround(text: string, { index, 0: word }: RegExpExecArray): string[] {
   const end = index + word.length;
-  const after = ALIAS_AFTER.exec(text.slice(end, end + MAX_ALIAS_DISTANCE)) ?? [];
-  const before = ALIAS_BEFORE.exec(text.slice(Math.max(0, index - MAX_ALIAS_DISTANCE), index)) ?? [];
+  const rest = text.slice(end, end + MAX_ALIAS_DISTANCE);
+  const after = ALIAS_AFTER.exec(rest) ?? [];
+  // In `cart = createCart()`, the variable is no alias.
+  const isWholeValue = /^(\.prototype)?\s*([,;}=\r\n]|$)/.test(rest);
+  const before = (isWholeValue && ALIAS_BEFORE.exec(text.slice(Math.max(0, index - MAX_ALIAS_DISTANCE), index))) || [];
   return [after[1], after[2], before[1]].filter((name): name is string => /^[^\d]/.test(name ?? ''));
 }
 

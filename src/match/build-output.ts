@@ -1,11 +1,14 @@
 // Tells what a build has put out from what a person wrote.
 import path from 'node:path';
 import { appLocation } from '../base/process-wide';
-import { foldersUpFrom, realPath, unlessFails } from '../base/files';
+import { foldersUpFrom, realPath, statOf, unlessFails } from '../base/files';
 import { exists, inNodeModules, sourceFilesIn } from './disk';
 import { mapSummaryOf } from './source-maps';
 
 const BUILD_FOLDERS = ['dist', 'build', 'out', '.next', '.output', '.nuxt', '.svelte-kit', '.webpack', '.esbuild'];
+
+/** Opening a file takes about as long as reading this much. */
+const BYTES_PER_OPEN = 32 * 1024;
 
 /** The folder of build output that holds `file`. A project that lies in `/build` itself is not all build output. */
 export function buildFolderOf(file: string, bases: readonly string[]): string | undefined {
@@ -34,10 +37,16 @@ export function mayRunBuildOutput(bases: readonly string[]): boolean {
   return buildFolderOf(entry, bases) !== undefined || mapSummaryOf(entry).sources.length > 0;
 }
 
-/** The files below `folder` that have a source map. */
-export function* mappedFilesIn(folder: string): Generator<string> {
+/** The files below `folder` that have a source map. Nothing if they and their maps have more than `maxBytes`. */
+export function mappedFilesIn(folder: string, maxBytes = Infinity): string[] | undefined {
+  const files: string[] = [];
+  let bytes = 0;
   for (const file of sourceFilesIn(folder)) {
     // Next.js keeps what browsers get, and what `next dev` builds, beside the server's code.
-    if (!/[\\/]\.next[\\/](static|cache|dev)[\\/]/.test(file) && mapSummaryOf(file).mapFile !== undefined) yield file;
+    if (/[\\/]\.next[\\/](static|cache|dev)[\\/]/.test(file)) continue;
+    bytes += BYTES_PER_OPEN + (statOf(file)?.size ?? 0) + (statOf(`${file}.map`)?.size ?? 0);
+    if (bytes > maxBytes) return undefined;
+    files.push(file);
   }
+  return files.filter((file) => mapSummaryOf(file).mapFile !== undefined);
 }

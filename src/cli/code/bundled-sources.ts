@@ -7,7 +7,7 @@ import type { PathMatcher } from '../../match/path-matcher';
 import { readSourceMap, typeScriptSourceOf } from '../../match/source-maps';
 import { contentOf } from '../../source-map/source-map';
 
-export const mappedFilesBelow = memoize((folder) => [...mappedFilesIn(folder)]);
+export const mappedFilesBelow = memoize((folder) => mappedFilesIn(folder) ?? []);
 
 const mapOf = memoize((file) => readSourceMap(file, readText(file) ?? '').map);
 
