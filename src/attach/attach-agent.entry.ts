@@ -1,4 +1,5 @@
 // The agent: what `otel-nocode attach` loads into the process. It serves one attach, undoes it, and unloads itself.
+import { unlessFails } from '../base/files';
 import { shortCallTotal } from '../base/run-log';
 import { reasonOf } from '../base/warn';
 import { activeRules } from '../match/active-rules';
@@ -21,6 +22,7 @@ class Agent {
   private work: Promise<void> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
   private droppedSpans = 0;
+  private isAtLimit = false;
   private isLeaving = false;
 
   constructor(
@@ -75,7 +77,7 @@ class Agent {
     const telemetry = (this.telemetry = createTelemetry(config.redactor, (span) => {
       if (spansLeft <= 0) return;
       if (!this.channel.offer({ type: 'span', span })) this.droppedSpans++;
-      else if (--spansLeft === 0) this.leave('limit');
+      else if (--spansLeft === 0) this.reachLimit();
     }));
     const session = { config, telemetry };
     const definitions = config.definitions.map((definition) => ({ ...definition, session }));
@@ -84,7 +86,13 @@ class Agent {
     await this.tracer?.start(plan.files);
   }
 
-  /** May be called inside a call of the app's, or in a pause, so it does its work from the event loop. */
+  /** Called inside a call of the app's, perhaps on a full stack, so the rest is left to the command's request. */
+  private reachLimit(): void {
+    this.isAtLimit = true;
+    this.tracer?.mute();
+  }
+
+  /** May be called in a pause, so it does its work from the event loop. */
   private leave(cause: LeavingCause): void {
     if (this.isLeaving) return;
     this.isLeaving = true;
@@ -95,7 +103,7 @@ class Agent {
       this.run(() => stopping.then(() => this.tracer?.close()));
       this.run(async () => {
         try {
-          this.sayGoodbye(cause);
+          this.sayGoodbye(this.isAtLimit ? 'limit' : cause);
           this.channel.close();
         } finally {
           this.release();
@@ -116,7 +124,7 @@ class Agent {
 /** Returns `busy` if another agent is in the process. */
 export function start(options: AgentOptions): 'started' | 'busy' {
   let agent: Agent | undefined;
-  const release = claimProcess(() => agent?.sayGoodbye('exit'));
+  const release = claimProcess(() => unlessFails(() => agent?.sayGoodbye('exit')));
   if (!release) return 'busy';
   try {
     agent = new Agent(options, release);

@@ -1,10 +1,10 @@
 // The agent's end of the socket. It never blocks the process, never keeps it alive, and holds a bounded backlog.
 import net from 'node:net';
-import type { AgentMessage, CommandMessage } from './protocol';
-import { readMessages, toLine } from './protocol';
+import { hasStackRoom } from '../base/own-work';
+import { type AgentMessage, type CommandMessage, readMessages, toLine } from './protocol';
 import { tracing } from './tracing';
 
-const FLUSH_AFTER_MS = 50;
+const FLUSH_INTERVAL_MS = 50;
 const FLUSH_AT_LENGTH = 64 * 1024;
 const MAX_BACKLOG_BYTES = 8 * 2 ** 20;
 /** How long a command that does not read may take to get the backlog, once the agent has left. */
@@ -34,15 +34,13 @@ export function openChannel(port: number, onMessage: (message: CommandMessage) =
   readMessages(socket, onMessage);
 
   let pending = '';
-  let timer: NodeJS.Timeout | undefined;
 
   function flush(): void {
-    clearTimeout(timer);
-    timer = undefined;
     const text = pending;
     pending = '';
-    if (socket.writable) tracing.untraced(() => socket.write(text));
+    if (text !== '' && socket.writable) tracing.untraced(() => socket.write(text));
   }
+  const timer = setInterval(flush, FLUSH_INTERVAL_MS).unref();
 
   return {
     send(message) {
@@ -50,14 +48,14 @@ export function openChannel(port: number, onMessage: (message: CommandMessage) =
       flush();
     },
     offer(message) {
-      if (socket.writableLength > MAX_BACKLOG_BYTES) return false;
+      if (socket.writableLength + pending.length > MAX_BACKLOG_BYTES) return false;
       pending += toLine(message);
-      if (pending.length > FLUSH_AT_LENGTH) flush();
-      else timer ??= setTimeout(flush, FLUSH_AFTER_MS).unref();
+      // No timer fires during long synchronous work. An overflow halfway would corrupt the socket's state.
+      if (pending.length > FLUSH_AT_LENGTH && hasStackRoom()) flush();
       return true;
     },
     close() {
-      clearTimeout(timer);
+      clearInterval(timer);
       if (socket.destroyed) return;
       const linger = setTimeout(() => socket.destroy(), LINGER_MS).unref();
       socket.end().on('close', () => clearTimeout(linger));

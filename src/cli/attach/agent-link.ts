@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
 import { type AgentMessage, type AgentOptions, type CommandMessage, readMessages, toLine } from '../../attach/protocol';
-import { anotherAttach } from './load-agent';
+import { anotherAttach } from './check-process';
 
 /** All of `sun_path`, because versions of Node pad a shorter name differently. */
 const SOCKET_NAME_LENGTH = 107;
@@ -43,6 +43,7 @@ export async function listenForAgent(
       if (socket === agent) return onMessage(message);
       if (agent || message.type !== 'hello' || message.token !== agentToken) return void socket.destroy();
       agent = socket;
+      onMessage(message);
     });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -17,13 +17,16 @@ export class AttachError extends Error {
   }
 }
 
+export const anotherAttach = (pid: number): AttachError =>
+  new AttachError(`another attach is at work in process ${pid}. Wait for it to leave, or end it with Ctrl-C.`);
+
 export interface NodeProcess {
   readonly proc: ProcEntry;
   readonly pid: number;
   readonly version: string;
   readonly cwd: string;
   /** Where its inspector would listen, as far as its flags show. */
-  readonly inspector: { readonly host: string; readonly port: number };
+  readonly inspector: { readonly host: string; readonly port: number; readonly opensAtStart: boolean };
 }
 
 const MIN_NODE = [20, 19] as const;
@@ -75,7 +78,7 @@ function inspectorAddressIn(flags: string): NodeProcess['inspector'] {
       : (/^\[?(.*?)\]?(?::(\d+))?$/.exec(value) ?? []);
     address = { host: host || address.host, port: port === undefined ? address.port : Number(port) };
   }
-  return address;
+  return { ...address, opensAtStart: / --inspect([-_]brk|[-_]wait)?[= ]/.test(flags) };
 }
 
 function checkOwner(proc: ProcEntry): void {
@@ -146,6 +149,10 @@ export function checkProcess(proc: ProcEntry, agentFile: string): NodeProcess {
   const flags = flagsOf(proc);
   if (/ --(experimental[-_])?permission /.test(flags))
     throw new AttachError(`${what} runs under Node's permission model, which keeps us out. Use the preload for it.`);
+  if (/ --inspect[-_]publish[-_]uid[= ]stderr /.test(flags))
+    throw new AttachError(
+      `${what} hides the address of its inspector. Restart it without --inspect-publish-uid, or with the preload.`,
+    );
   const inspector = inspectorAddressIn(flags);
   if (!isLoopback(inspector.host)) {
     throw new AttachError(

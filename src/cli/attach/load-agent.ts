@@ -1,22 +1,24 @@
 // The way in: one evaluation through the inspector loads the agent, and closes the port behind it.
 import { once } from 'node:events';
-import http from 'node:http';
+import os from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type WebSocket from 'ws';
 import type { AgentOptions } from '../../attach/protocol';
 import { reasonOf } from '../../base/warn';
-import { AttachError, type NodeProcess, isLoopback } from './check-process';
-import { candidatePorts, checkOpenInspector, openInspector, refuseExposed } from './inspector-port';
-import type { TcpSocket } from './proc';
+import { AttachError, type NodeProcess, anotherAttach, isLoopback } from './check-process';
+import { type InspectorPort, exposedInspector, openInspector, ownListeners } from './inspector-port';
 
-const ANSWER_TIMEOUT_MS = 10_000;
-const PROBE_TIMEOUT_MS = 1000;
-const CLOSE_TIMEOUT_MS = 2000;
+/** How long the event loop of the process may take to turn, before `attach` gives up. */
+export const TURN_TIMEOUT_MS = 10_000;
+/** After this long, the port is closed without waiting for the event loop. */
+const MAX_OPEN_MS = 1500;
 
 interface Entry {
   /** Missing where only the port is to be closed. */
   readonly agentFile: string | undefined;
   readonly options: AgentOptions;
+  /** The uptime of the machine, in seconds, at which the command has given up. */
+  readonly expiresAt: number;
   readonly closesPort: boolean;
   /** Node keeps the port that it has picked for `--inspect-port=0`, which may be taken the next time. */
   readonly forgetsPort: boolean;
@@ -26,120 +28,92 @@ interface Entry {
  * Runs in the process, as source text, so it can use nothing around it. The inspector may interrupt the app anywhere,
  * so all work is put off to the event loop, and the closing is scheduled before anything that can fail.
  */
-function enter(load: NodeJS.Require, { agentFile, options, closesPort, forgetsPort }: Entry): unknown {
+function enter(load: NodeJS.Require, { agentFile, options, expiresAt, closesPort, forgetsPort }: Entry): unknown {
   const timers = load('node:timers') as typeof import('node:timers');
+  const inspector = load('node:inspector') as typeof import('node:inspector');
+  const url = inspector.url();
   const close = (): void => {
-    (load('node:inspector') as typeof import('node:inspector')).close();
-    if (forgetsPort) (load('node:process') as NodeJS.Process).debugPort = 0;
+    if (inspector.url() === url) inspector.close();
+    if (forgetsPort && !inspector.url()) (load('node:process') as NodeJS.Process).debugPort = 0;
   };
-  const then = (resolve: (outcome: string) => void): void => {
-    timers.setImmediate(() => {
-      // The timer also keeps the promise, which the inspector holds only weakly.
-      timers.setTimeout(() => (closesPort && close(), entered));
-      try {
-        const { createRequire } = load('node:module') as typeof import('node:module');
-        resolve(agentFile ? createRequire(agentFile)(agentFile).start(options) : 'started');
-      } catch (error) {
-        resolve(`${error}`);
-      }
-    });
+  const startAgent = (resolve: (outcome: string) => void): void => {
+    try {
+      const { createRequire } = load('node:module') as typeof import('node:module');
+      const isWanted = agentFile && (load('node:os') as typeof os).uptime() < expiresAt;
+      resolve(isWanted ? createRequire(agentFile)(agentFile).start(options) : 'started');
+    } catch (error) {
+      resolve(`${error}`);
+    }
   };
-  // Not `new Promise`, because the app may have replaced that.
-  const entered = (async () => ({ then }))();
+  let turn: () => void;
+  timers.setImmediate(() => {
+    // The timer also keeps the promise, which the inspector holds only weakly.
+    timers.setTimeout(() => (closesPort && close(), entered));
+    turn();
+  });
+  // Not the global `Promise`, which the app may have replaced.
+  const NativePromise = (async () => {})().constructor as PromiseConstructor;
+  const entered = new NativePromise<string>((resolve) => (turn = () => startAgent(resolve)));
   return entered;
 }
 
-/** The inspector's WebSocket URL, or nothing if something else listens there. */
-async function debuggerUrl({ host, port }: TcpSocket, timeoutMs: number): Promise<string | undefined> {
-  const address = { '0.0.0.0': '127.0.0.1', '::': '[::1]' }[host] ?? (host.includes(':') ? `[${host}]` : host);
-  try {
-    const request = http.get(`http://${address}:${port}/json/list`, {
-      agent: false,
-      signal: AbortSignal.timeout(timeoutMs),
-    });
-    const [response] = (await once(request, 'response')) as [http.IncomingMessage];
-    const [{ id, type }] = JSON.parse(Buffer.concat(await response.toArray()).toString()) as [
-      { id: string; type: string },
-    ];
-    return type === 'node' ? `ws://${address}:${port}/${encodeURIComponent(id)}` : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-async function evaluate(url: string, entry: Entry): Promise<string> {
+/** Gives what `enter` has resolved to, or nothing if the event loop has not turned yet. */
+async function evaluate({ url }: InspectorPort, entry: Entry): Promise<string | undefined> {
   const Client = require('ws') as typeof WebSocket;
-  const socket = new Client(url, { perMessageDeflate: false });
-  const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS);
-  try {
-    await once(socket, 'open', { signal });
-    const expression = `(${enter})(require, ${JSON.stringify(entry)})`;
+  const socket = new Client(url, { perMessageDeflate: false, handshakeTimeout: TURN_TIMEOUT_MS });
+  const send = (id: number, expression: string): Promise<unknown> => {
     const params = { expression, includeCommandLineAPI: true, awaitPromise: true, silent: true };
-    socket.send(JSON.stringify({ id: 1, method: 'Runtime.evaluate', params }));
-    const closed = once(socket, 'close').then(() => Promise.reject(new Error('the inspector has closed')));
-    const [data] = (await Promise.race([once(socket, 'message', { signal }), closed])) as [Buffer];
+    return new Promise((resolve) => socket.send(JSON.stringify({ id, method: 'Runtime.evaluate', params }), resolve));
+  };
+  try {
+    await once(socket, 'open');
+    const answer = Promise.race([
+      once(socket, 'message'),
+      once(socket, 'close').then(() => []),
+      sleep(MAX_OPEN_MS, [], { ref: false }),
+    ]);
+    await send(1, `(${enter})(require, ${JSON.stringify(entry)})`);
+    const [data] = (await answer) as [Buffer?];
+    if (data === undefined) return void (entry.closesPort && (await send(2, `require('node:inspector').close()`)));
     const { result, error } = JSON.parse(data.toString());
     return String(result?.result?.value ?? result?.result?.description ?? error?.message);
   } catch (error) {
-    return signal.aborted ? 'blocked' : reasonOf(error);
+    return reasonOf(error);
   } finally {
+    // While a client is connected, a process that ends waits for it.
     socket.on('error', () => {}).terminate();
   }
 }
 
-async function findOpenInspector(target: NodeProcess): Promise<{ socket: TcpSocket; url: string } | undefined> {
-  for (const socket of candidatePorts(target.proc)) {
-    const url = await debuggerUrl(socket, PROBE_TIMEOUT_MS);
-    if (url) return { socket, url };
-  }
-  return undefined;
+async function waitUntilClosed({ proc }: NodeProcess, { socket }: InspectorPort): Promise<void> {
+  const deadline = performance.now() + MAX_OPEN_MS;
+  while (performance.now() < deadline && ownListeners(proc).some(({ port }) => port === socket.port)) await sleep(5);
 }
 
-async function waitUntilClosed({ proc }: NodeProcess, { port }: TcpSocket): Promise<void> {
-  const deadline = performance.now() + CLOSE_TIMEOUT_MS;
-  while (performance.now() < deadline && candidatePorts(proc).some((socket) => socket.port === port)) await sleep(5);
-}
-
-/** When this returns or throws, the inspector is as it was. */
+/** When this returns or throws, the inspector is as it was. The agent starts when the event loop next turns. */
 export async function loadAgent(
   target: NodeProcess,
   agentFile: string,
   options: AgentOptions,
-  onLoaded: () => void,
+  abort: AbortSignal,
 ): Promise<void> {
-  const { pid } = target;
-  const before = await findOpenInspector(target);
-  if (before) checkOpenInspector(target, before.socket);
-  const socket = before?.socket ?? (await openInspector(target));
-  const url = before?.url ?? (await debuggerUrl(socket, ANSWER_TIMEOUT_MS));
-  if (!url) {
-    throw new AttachError(
-      `the inspector of process ${pid} has opened on port ${socket.port}, and does not tell its address, so we cannot close it. ` +
-        'Restart the process without --inspect-publish-uid=stderr.',
-    );
-  }
+  const { pid, proc } = target;
+  const port = await openInspector(target, abort);
   // The flags do not show a host that the app has set itself, or that its title has overwritten.
-  const isExposed = !isLoopback(socket.host);
-  const outcome = await evaluate(url, {
+  const isExposed = !isLoopback(port.socket.host);
+  const outcome = await evaluate(port, {
     agentFile: isExposed ? undefined : agentFile,
     options,
-    closesPort: !before,
-    forgetsPort: target.inspector.port === 0,
+    expiresAt: os.uptime() + TURN_TIMEOUT_MS / 1000,
+    closesPort: !port.wasOpen,
+    forgetsPort: !port.wasOpen && target.inspector.port === 0,
   });
-  if (outcome === 'started' && !isExposed) onLoaded();
-  if (!before) await waitUntilClosed(target, socket);
-  if (isExposed) throw refuseExposed(target, socket, 'We have closed it again.');
-  if (outcome === 'started') return;
+  if (!port.wasOpen) await waitUntilClosed(target, port);
+  if (isExposed) throw exposedInspector(target, port.socket, 'We have closed it again.');
+  if (outcome === 'started' || outcome === undefined) return;
   if (outcome === 'busy') throw anotherAttach(pid);
-  if (!target.proc.isAlive()) throw new AttachError(`process ${pid} has ended.`);
-  if (outcome === 'blocked') {
-    throw new AttachError(
-      `the event loop of process ${pid} has not turned for ${ANSWER_TIMEOUT_MS / 1000} seconds, so nothing can be traced. ` +
-        'Its inspector closes when it does. Attach again then.',
-    );
-  }
-  throw new AttachError(`process ${pid} could not load ${agentFile}: ${outcome}. It runs as before.`);
+  if (!proc.isAlive()) throw new AttachError(`process ${pid} has ended.`);
+  throw new AttachError(
+    `process ${pid} could not load ${agentFile}: ${outcome}. It runs as before. Check that it may read that file.`,
+  );
 }
-
-export const anotherAttach = (pid: number): AttachError =>
-  new AttachError(`another attach is at work in process ${pid}. Wait for it to leave, or end it with Ctrl-C.`);

@@ -15,6 +15,8 @@ const STATES: Readonly<Record<string, TcpSocket['state']>> = { '0A': 'listening'
 const VERSION_MARK = 'node.js/v';
 const CHUNK_BYTES = 4 * 2 ** 20;
 
+const byNumber = (a: string, b: string): number => Number(a) - Number(b);
+
 /** The kernel prints an address as 32-bit words in the machine's own byte order. */
 function addressOf(hex: string): string {
   const words = Uint32Array.from(hex.match(/.{8}/g) ?? [], (word) => parseInt(word, 16));
@@ -112,11 +114,19 @@ export class ProcEntry {
     });
   }
 
-  /** For each of its event loops, oldest first, the descriptors that it watches. */
-  eventLoops(): string[][] {
+  /** By the descriptor of each event loop, oldest first: the descriptors that it watches. */
+  eventLoops(): Map<string, string[]> {
     const polls = this.list('fd').filter((fd) => this.link(`fd/${fd}`) === 'anon_inode:[eventpoll]');
-    return polls
-      .sort((a, b) => Number(a) - Number(b))
-      .map((fd) => readText(this.pathOf(`fdinfo/${fd}`))?.match(/(?<=^tfd:\s+)\d+/gm) ?? []);
+    const watchedBy = (fd: string): string[] =>
+      readText(this.pathOf(`fdinfo/${fd}`))?.match(/(?<=^tfd:\s+)\d+/gm) ?? [];
+    return new Map(polls.sort(byNumber).map((fd) => [fd, watchedBy(fd)]));
+  }
+
+  /** A count that goes up when Node's own handler gets SIGUSR1. That wakes a thread which blocks every signal. */
+  signalThreadWakeUps(): string | undefined {
+    const threads = this.list('task')
+      .sort(byNumber)
+      .map((id) => new ProcEntry(Number(id), this.pathOf('task')));
+    return threads.find((thread) => thread.status('SigBlk')?.startsWith('fffffff'))?.status('voluntary_ctxt_switches');
   }
 }

@@ -1,5 +1,5 @@
 // One attach, from the way in until the agent has left.
-import { setTimeout as sleep } from 'node:timers/promises';
+import { once } from 'node:events';
 import type { AgentMessage, FunctionStatus, LeavingCause, PlannedFile } from '../../attach/protocol';
 import type { Problem } from '../../config/types';
 import { mayNameModule } from '../../match/may-name-module';
@@ -10,7 +10,7 @@ import { printSection } from '../run/outputs';
 import { listenForAgent } from './agent-link';
 import { AttachError, type NodeProcess, commandLineOf } from './check-process';
 import { createFunctionList, isInReach } from './function-list';
-import { loadAgent } from './load-agent';
+import { TURN_TIMEOUT_MS, loadAgent } from './load-agent';
 import type { Rules } from './load-rules';
 import { planFiles } from './plan';
 import { unmatchedRules } from './unmatched';
@@ -39,6 +39,14 @@ export interface Outcome {
   readonly rested: Set<string>;
 }
 
+function neverTurned({ pid, proc }: NodeProcess): AttachError {
+  if (!proc.isAlive()) return new AttachError(`process ${pid} has ended.`);
+  return new AttachError(
+    `the event loop of process ${pid} has not turned for ${TURN_TIMEOUT_MS / 1000} seconds, so nothing was traced. ` +
+      'A CPU profile shows where it is stuck; otherwise attach again later.',
+  );
+}
+
 export async function runSession(
   options: SessionOptions,
   colours: Colours,
@@ -59,6 +67,8 @@ export async function runSession(
   const ended = new AbortController();
   let files: readonly PlannedFile[] = [];
   let timer: NodeJS.Timeout | undefined;
+  let spanCount = 0;
+  let isIn = false;
   let isTracing = false;
   let isLeaving = false;
 
@@ -77,6 +87,17 @@ export async function runSession(
     isLeaving = true;
     link.send({ type: 'leave' });
     after(ANSWER_TIMEOUT_MS, giveUp);
+  }
+
+  function greet(): void {
+    isIn = true;
+    printStderr(`Attached to ${target.pid} (${commandLineOf(target.proc)}) for ${seconds} s. Ctrl-C leaves sooner.`);
+    after(ANSWER_TIMEOUT_MS, giveUp);
+  }
+
+  function takeSpan(span: FinishedSpan): void {
+    onSpan(span);
+    if (++spanCount === maxSpans) leave();
   }
 
   function sendPlan(loaded: readonly string[]): void {
@@ -100,7 +121,8 @@ export async function runSession(
   }
 
   function handle(message: AgentMessage): void {
-    if (message.type === 'span') onSpan(message.span);
+    if (message.type === 'span') takeSpan(message.span);
+    else if (message.type === 'hello') greet();
     else if (message.type === 'files') sendPlan(message.files);
     else if (message.type === 'functions') showFunctions(message.functions);
     else if (message.type === 'rested') outcome.rested.add(message.name);
@@ -116,11 +138,10 @@ export async function runSession(
   const onSignal = (): void => (isLeaving ? giveUp() : leave());
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   try {
-    const attached = `Attached to ${target.pid} (${commandLineOf(target.proc)}) for ${seconds} s. Ctrl-C leaves sooner.`;
-    const listsModules = mayNameModule(targets);
-    after(2 * ANSWER_TIMEOUT_MS, giveUp);
-    await loadAgent(target, options.agentFile, { ...link.options, listsModules }, () => printStderr(attached));
-    await sleep(2 ** 31 - 1, undefined, { signal: ended.signal }).catch(() => {});
+    await loadAgent(target, options.agentFile, { ...link.options, listsModules: mayNameModule(targets) }, ended.signal);
+    if (!isIn) after(TURN_TIMEOUT_MS, giveUp);
+    if (!ended.signal.aborted) await once(ended.signal, 'abort');
+    if (!isIn && !isLeaving) throw neverTurned(target);
     if (outcome.failure !== undefined && !isTracing)
       throw new AttachError(`attach failed inside process ${target.pid}, which runs as before: ${outcome.failure}`);
     return outcome;

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { startDirectory } from '../../config/start-directory';
 import { formatCount, formatDuration, pluralize } from '../format';
 import { RUN_START_MS } from '../otlp/read-spans';
 import { type Colours, ellipsize } from '../output';
@@ -175,5 +176,5 @@ function formatAttributes({ name, attributes }: Span): string[] {
 /** Where the span's function is: `src/cart.js:12`. */
 function formatCodeLocation(span: Span): string | undefined {
   const location = codeLocationOf(span);
-  return location && ellipsize(path.relative('', location), 200);
+  return location && ellipsize(path.relative(startDirectory, location), 200);
 }
