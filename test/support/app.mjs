@@ -27,12 +27,12 @@ export function makeApp(files, config) {
 }
 
 /** Starts Node with a clean environment. `done` gives its output, its warnings and its exit code or signal. */
-export function startNode(args, { dir, env, stdin = 'ignore' }) {
+export function startNode(args, { dir, env, stdin = 'ignore', timeout = 50_000 }) {
   const child = spawn(NODE, args, {
     cwd: dir,
     env: { PATH: path.dirname(NODE) + path.delimiter + process.env.PATH, HOME: dir, ...env },
     stdio: [stdin, 'pipe', 'pipe'],
-    timeout: 50_000,
+    timeout,
     killSignal: 'SIGKILL',
   });
   const output = { stdout: '', stderr: '' };
@@ -82,7 +82,11 @@ export async function runUnchanged(options) {
   const dir = options.dir ?? makeApp(options.files, options.config);
   const bare = await runApp({ ...options, dir, preload: [], receiver: undefined });
   const traced = await runApp({ ...options, dir });
-  const outcomeOf = ({ stdout, stderr, exit }) => ({ stdout, stderr: options.stderrDiffers || comparable(stderr), exit });
+  const outcomeOf = ({ stdout, stderr, exit }) => ({
+    stdout,
+    stderr: options.stderrDiffers || comparable(stderr),
+    exit,
+  });
   expect(bare.exit, bare.stderr).toBe(options.exit ?? 0);
   expect(outcomeOf(traced), traced.stderr).toEqual(outcomeOf(bare));
   return traced;

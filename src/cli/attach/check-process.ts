@@ -33,7 +33,7 @@ const MIN_NODE = [20, 19] as const;
 const DEFAULT_INSPECTOR = { host: '127.0.0.1', port: 9229 };
 const PACKAGE_MANAGER = /^(npm|npx|yarn|pnpm)(\s|$)|\/(npm|npx|yarn|pnpm|corepack)(-cli)?(\.[cm]?js)?$/;
 
-export const isLoopback = (host: string): boolean => /^(localhost$|127\.|::1$|::ffff:7f)/.test(host);
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d+){3}|::1|::ffff:7f\w\w:\w+)$/.test(host);
 
 export const commandLineOf = (proc: ProcEntry): string => {
   const [program = '', ...args] = proc.args();
