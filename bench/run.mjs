@@ -5,6 +5,7 @@ import path from 'node:path';
 import { heading } from './harness/heading.mjs';
 import { openLedger } from './harness/ledger.mjs';
 import { HELP, readOptions } from './harness/options.mjs';
+import { attach } from './sections/attach.mjs';
 import { calls } from './sections/calls.mjs';
 import { everything } from './sections/everything.mjs';
 import { scale } from './sections/scale.mjs';
@@ -13,7 +14,7 @@ import { soak } from './sections/soak.mjs';
 import { start } from './sections/start.mjs';
 import { workers } from './sections/workers.mjs';
 
-const SECTIONS = { calls, everything, start, scale, server, workers, soak };
+const SECTIONS = { calls, everything, start, scale, server, attach, workers, soak };
 
 const print = (blocks) => console.log(`${blocks.join('\n\n')}\n`);
 

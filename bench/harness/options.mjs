@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 
-const DEFAULT_SECTIONS = ['calls', 'everything', 'start', 'scale', 'server'];
+const DEFAULT_SECTIONS = ['calls', 'everything', 'start', 'scale', 'server', 'attach'];
 const DEFAULT_ROUNDS = '3';
 const DEFAULT_SECONDS = '300';
 
@@ -16,6 +16,7 @@ Sections (default: ${DEFAULT_SECTIONS.join(' ')})
   start        start-up, and a script that makes one span
   scale        loading a file of many functions, and many rules
   server       requests a second and latency of fixtures/shop
+  attach       the pauses and the requests a second of that server under otel-nocode attach (Linux)
   workers      the memory that export takes for each worker thread
   soak         that server for minutes, with the collector stopped for part of them
 

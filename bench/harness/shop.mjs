@@ -35,13 +35,18 @@ function copyShop(folder, subject, rule) {
 }
 
 /** Runs `use` on a copy of the shop, and stops that. Gives what `use` gave, with the shop's `stderr`. */
-export async function withShop(bench, subject, { receiver, timeLimitMs, rule }, use) {
-  const app = { ...copyShop(bench.folder, subject, rule), env: { PORT: '0' }, timeLimitMs };
+export async function withShop(bench, subject, { receiver, timeLimitMs, rule, flags = [] }, use) {
+  const { args, config } = copyShop(bench.folder, subject, rule);
+  const app = { args: [...flags, ...args], config, env: { PORT: '0' }, timeLimitMs };
   const { child, done } = launch(bench, subject, receiver, app);
   const useAndStop = async () => {
     try {
       const [greeting] = await once(child.stdout, 'data');
-      return await use({ port: Number(/127\.0\.0\.1:(\d+)/.exec(greeting)[1]), pid: child.pid });
+      return await use({
+        port: Number(/127\.0\.0\.1:(\d+)/.exec(greeting)[1]),
+        pid: child.pid,
+        folder: path.dirname(args[0]),
+      });
     } finally {
       child.kill('SIGTERM');
     }

@@ -1,6 +1,7 @@
 // Finds the live values behind the names that rules match, among the exports and the variables of a loaded file.
 import { reachesInto } from '../analyze/choose';
 import { CONSTRUCTOR, type FunctionName, PROTOTYPE, RETURN, fits, memberName, nextSegments } from '../analyze/names';
+import { isClass } from '../bind/kinds';
 import { keysInReach } from '../bind/members';
 import { selectionsFor } from '../match/active-rules';
 import type { Variables } from './inspector';
@@ -54,13 +55,14 @@ export function obstacleIn({ segments, within }: FunctionName): Obstacle | undef
 /** Why none of the names of a function leads to it. */
 export function obstacleFor(roots: FileRoots, { names }: SourceFunction): Obstacle {
   for (const name of names) {
-    if (resolveName(roots, name)?.isComputed) return 'accessor';
-    const holder =
-      name.segments.length > 1 ? resolveName(roots, { ...name, segments: name.segments.slice(0, -1) }) : undefined;
-    if (holder?.key === PROTOTYPE) return 'instance field';
-    if (typeof holder?.value === 'function' || name.literal?.includes(0)) return 'inner';
+    const { segments } = name;
+    const holder = segments.length > 1 ? resolveName(roots, { ...name, segments: segments.slice(0, -1) }) : undefined;
+    if (!holder) continue;
+    if (readProperty(holder.value, segments.at(-1) as string)) return 'accessor';
+    const isOfClass = holder.key === PROTOTYPE || (typeof holder.value === 'function' && isClass(holder.value));
+    return isOfClass ? 'instance field' : 'inner';
   }
-  return 'not held';
+  return names.every(({ literal }) => literal?.includes(0)) ? 'inner' : 'not held';
 }
 
 /** The functions that rules may mean, though the source does not show them: a package's exports, or inherited methods. */

@@ -32,6 +32,7 @@ export interface PlannedFile {
 
 export type Obstacle =
   | 'accessor'
+  | 'bundled'
   | 'constructor'
   | 'inner'
   | 'instance field'

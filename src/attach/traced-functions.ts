@@ -99,7 +99,7 @@ export class TracedFunctions {
   search({ file, functions }: PlannedFile, roots: FileRoots): void {
     for (const source of functions) this.searchFor(source, file, roots);
     for (const found of [...liveFunctions(file, roots)]) {
-      const fn = this.byValue.get(found.value)?.original ?? (found.value as AnyFunction);
+      const fn = this.unwrapped(found.value);
       const name = nameOf(found, file);
       if (this.settled.has(keyOf(name)) || isClass(fn) || !isWanted([name])) continue;
       // Node goes on making instances of the original of a class that it has written as a function.
@@ -115,7 +115,9 @@ export class TracedFunctions {
     this.unreached.delete(source);
     const certain = source.isRemovedAsListener ? 'listener' : obstacleIn(names[0] as Name);
     const found = certain ? [] : names.flatMap((name) => resolveName(roots, name) ?? []);
-    const functions = found.filter(({ value }) => typeof value === 'function' && !isClass(value));
+    const isTaken = (fn: AnyFunction): boolean =>
+      !isClass(fn) && (!source.isUncertain || matchesOf(names).some((match) => mayTake(match, fn, file)));
+    const functions = found.filter(({ value }) => typeof value === 'function' && isTaken(this.unwrapped(value)));
     for (const name of names) this.settled.add(keyOf(name));
     // `exports.work = memoize(work)` gives two functions one name, and a call must not make two spans.
     const chosen = functions.filter(({ value }) => value === functions[0]?.value);
@@ -174,6 +176,27 @@ export class TracedFunctions {
   originalOf(wrapper: unknown): object | undefined {
     const entry = this.byValue.get(wrapper);
     return entry?.wrapper === wrapper ? entry?.original : undefined;
+  }
+
+  unwrapped(fn: unknown): AnyFunction {
+    return (this.originalOf(fn) ?? fn) as AnyFunction;
+  }
+
+  /** Whether the user would miss something that they have asked for by name, or would see nothing at all. */
+  lacksEssentials(): boolean {
+    const entries = [...this.probed, ...this.wrapped, ...this.unreached.values()];
+    const isNamed = ({ names }: Entry): boolean =>
+      matchesOf(names).some(({ selection }) => !selection.pattern.isWildcard);
+    return (
+      entries.every(({ state }) => state !== 'traced') ||
+      entries.some((entry) => entry.state === 'waiting' && isNamed(entry))
+    );
+  }
+
+  /** For the functions that no pause is going to bring within reach. */
+  stopWaiting(): void {
+    for (const entry of this.wrapped) if (entry.state === 'waiting') entry.state = 'read-only';
+    for (const entry of this.unreached.values()) if (entry.state === 'waiting') entry.state = 'bundled';
   }
 
   /** The functions of `file` that cannot be found without its variables. */

@@ -15,6 +15,7 @@ import { VariableReplacer, mentionsOf } from './variables';
 
 /** The debugger slows the app only while it works, so the wait for calls counts that time alone. */
 const MAX_BUSY_WAIT_MS = 1500;
+const MAX_BUSY_WAIT_FOR_ESSENTIALS_MS = 10_000;
 const POLL_MS = 20;
 const MAX_STEP_MS = 10;
 /** Discarding optimized code is slow, so it waits this long for the variables of further files. */
@@ -57,7 +58,11 @@ export class Tracer {
     if (listsModules) await this.scripts.enable();
     this.scripts.disable();
     const modules = [...this.scripts.byFile.values()].filter(({ isModule }) => isModule);
-    return [...new Set([...commonJsModules().map(({ filename }) => filename), ...modules.map(({ file }) => file)])];
+    // The sources of a bundle are known only through their probes.
+    const probed = tracing.probedFunctions().flatMap(({ names }) => names.map(({ via }) => via));
+    return [
+      ...new Set([...commonJsModules().map(({ filename }) => filename), ...modules.map(({ file }) => file), ...probed]),
+    ];
   }
 
   /** Lets the app run if this step has taken long. Says whether to go on. */
@@ -96,6 +101,7 @@ export class Tracer {
       await this.requestPauses(importers);
       await this.waitForPauses();
     }
+    this.functions.stopWaiting();
     if (!this.isStopped) this.events.onStatus(this.functions.statuses());
   }
 
@@ -120,7 +126,7 @@ export class Tracer {
 
   private variablesOf(script: Script, module: FileRoots['module']): Variables | undefined {
     for (const value of exportedFunctions({ module, variables: undefined })) {
-      const fn = this.functions.originalOf(value) ?? value;
+      const fn = this.functions.unwrapped(value);
       if (this.inspector.scriptIdOf(fn) === script.id) return this.inspector.variablesAround(fn);
     }
     return undefined;
@@ -155,7 +161,13 @@ export class Tracer {
 
   private requestPause(script: Script, variables: Variables | undefined, exportNames: readonly string[]): void {
     const { functions } = this;
-    const held = Object.entries(variables ?? {}).filter(([, value]) => functions.entryOf(value));
+    // An import follows the variable that it comes from.
+    const isDeclaredHere = ({ original, names }: Wrapped): boolean =>
+      !script.isModule || names[0]?.via === script.file || this.inspector.scriptIdOf(original) === script.id;
+    const held = Object.entries(variables ?? {}).filter(([, value]) => {
+      const entry = functions.entryOf(value);
+      return entry && isDeclaredHere(entry);
+    });
     const waiting = functions.waitingIn(script.file);
     if (variables && held.length === 0) return;
     const entries = held.flatMap(([, value]) => functions.entryOf(value) ?? []);
@@ -177,9 +189,11 @@ export class Tracer {
   private async waitForPauses(): Promise<void> {
     const { variables } = this;
     while ((await this.yieldToApp()) && variables.setNextBreakpoint());
-    const deadline = busyTime() + MAX_BUSY_WAIT_MS;
+    const busyAtStart = busyTime();
+    const mayWait = (busyMs: number): boolean =>
+      busyMs < MAX_BUSY_WAIT_MS || (busyMs < MAX_BUSY_WAIT_FOR_ESSENTIALS_MS && this.functions.lacksEssentials());
     let settledAt = performance.now() + SETTLE_MS;
-    while (!this.isStopped && variables.waiting.size > 0 && busyTime() < deadline) {
+    while (!this.isStopped && variables.waiting.size > 0 && mayWait(busyTime() - busyAtStart)) {
       await sleep(POLL_MS);
       if (!this.hasNews) settledAt = performance.now() + SETTLE_MS;
       if (this.isStopped || performance.now() < settledAt || variables.waiting.size === 0) continue;

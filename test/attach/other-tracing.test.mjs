@@ -1,6 +1,7 @@
 // A process that traces already goes on as before, and its spans and those of the command never meet.
+import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
-import { PRELOAD, rulesFor } from '../support/app.mjs';
+import { PRELOAD, makeApp, rulesFor } from '../support/app.mjs';
 import { startReceiver } from '../support/receiver.mjs';
 import { asChild, attachUntil, serving, startService } from './service.mjs';
 
@@ -74,6 +75,23 @@ describe.concurrent('under the preload', () => {
     expect(calls).toEqual(expect.arrayContaining(['Cart.total', 'Cart.total > Cart.#sum', 'Cart.total > later']));
     const { orders } = await service.finish();
     expect(countCalls()).toEqual({ order: orders });
+  });
+
+  test("the probes of a bundle go by their source's name", async (context) => {
+    const dir = makeApp(files, rulesFor('lib.js', { methodName: 'Cart.*', enabled: false }));
+    buildSync({
+      absWorkingDir: dir,
+      entryPoints: ['app.js'],
+      outdir: 'dist',
+      bundle: true,
+      minify: true,
+      sourcemap: true,
+      platform: 'node',
+    });
+    const { service } = await startExporting(context, { dir, args: [...PRELOAD, 'dist/app.js'] });
+    const { stderr } = await attachUntil(service, ['lib.js:Cart.total', 'lib.js:later'], /█ Cart.total/);
+    expect(stderr).toContain('later  it runs as part of a bundle');
+    await service.finish();
   });
 });
 

@@ -68,6 +68,7 @@ describe.concurrent('the process', () => {
     const snapshot = JSON.stringify(path.join(PROJECT, 'test/platform/snapshot.cjs'));
     const app = `const lib = require('./lib');
       process.on('unhandledRejection', () => {});
+      process.report.excludeNetwork = true;
       const report = () => ({ changes: changes(), workers: process.report.getReport().workers.length });
       ${serving('() => void (lib.total(5), lib.fail())', 'report')}
       process.getBuiltinModule('inspector');

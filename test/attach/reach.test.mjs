@@ -177,7 +177,7 @@ describe.concurrent('attach', () => {
       onSignal: 'its file removes it as a listener',
       'setUp.inner': 'it is declared inside another function',
       atLoad: 'no export and no function refers to it',
-      'frozen.run': 'the property that holds it is read-only',
+      'frozen.run': 'what holds it is read-only',
       'process.on(never)': 'it has no name',
     };
     for (const [name, reason] of Object.entries(reasons)) expect(stderr).toContain(`${name}  ${reason}`);

@@ -65,7 +65,10 @@ function flagsOf(proc: ProcEntry): string {
     (file) =>
       /^\s*(?:export\s+)?NODE_OPTIONS\s*=(.*)/m.exec(readText(path.resolve(proc.pathOf('cwd'), file)) ?? '')?.[1],
   );
-  return ` ${proc.variable('NODE_OPTIONS') ?? fromFiles.join(' ')} ${own} `.replace(/["']/g, ' ').replace(/= +/g, '=');
+  return ` ${proc.variable('NODE_OPTIONS') ?? fromFiles.join(' ')} ${own} `
+    .replace(/["']/g, ' ')
+    .replace(/\s+/g, ' ')
+    .replaceAll('= ', '=');
 }
 
 function inspectorAddressIn(flags: string): NodeProcess['inspector'] {

@@ -36,10 +36,13 @@ async function record(options: SessionOptions, { recording, colours, save }: Out
   const { pid, cwd, proc } = options.target;
   const resource = { 'service.name': proc.variable('OTEL_SERVICE_NAME') || path.basename(cwd), 'process.pid': pid };
   const called = new Set<string>();
+  const batch: FinishedSpan[] = [];
+  const flush = (): void =>
+    void (batch.length > 0 && recording.add(toOtlpRequest(batch.splice(0), resource) as TraceRequest));
   function onSpan(span: FinishedSpan): void {
     const { attributes } = span.template;
     called.add(functionKey(attributes['code.file.path'], attributes['code.function.name']));
-    recording.add(toOtlpRequest([span], resource) as TraceRequest);
+    if (batch.push(span) === 1) queueMicrotask(flush);
   }
 
   const session = runSession(options, colours, onSpan);

@@ -8,6 +8,7 @@ import type { Colours } from '../output';
 
 const REASONS: Readonly<Record<Obstacle, string>> = {
   accessor: 'a getter or setter is not replaced',
+  bundled: 'it runs as part of a bundle, and has no probe; name the bundle in its place',
   constructor: 'a constructor cannot be replaced',
   inner: 'it is declared inside another function',
   'instance field': 'each instance has a copy of its own',
@@ -16,7 +17,7 @@ const REASONS: Readonly<Record<Obstacle, string>> = {
   'not held':
     'no export and no function refers to it by name, so it was only called or passed on while its file loaded',
   'private method': 'a #private method cannot be replaced',
-  'read-only': 'the property that holds it is read-only',
+  'read-only': 'what holds it is read-only',
   unnamed: 'it has no name under which it could be replaced',
 };
 
@@ -57,6 +58,7 @@ function tracingNote({ state, missedIn }: FunctionStatus): string {
 /** Returns a function that draws the first list in full, and of each later one what has become worse. */
 export function createFunctionList(colours: Colours): (functions: readonly FunctionStatus[]) => string[] {
   const shown = new Set<string>();
+  let hasHint = false;
   const isNew = ({ file, name, state, missedIn }: FunctionStatus): boolean =>
     shown.size < shown.add(JSON.stringify([file, name, state === 'waiting' ? 'traced' : state, missedIn])).size;
   return (functions) => {
@@ -74,6 +76,10 @@ export function createFunctionList(colours: Colours): (functions: readonly Funct
         colours.bold('Out of reach'),
         ...drawGroups(unreached, ({ state }) => REASONS[state as Obstacle], colours),
       );
+    if (!hasHint && unreached.some(({ state }) => state !== 'not called')) {
+      hasHint = true;
+      lines.push(colours.dim('Under the preload, a rule with "enabled": false keeps any function within reach.'));
+    }
     return lines;
   };
 }

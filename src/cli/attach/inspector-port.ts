@@ -45,11 +45,13 @@ export function exposedInspector({ pid }: NodeProcess, { host, port }: TcpSocket
   );
 }
 
+/** The main thread's loop is among them. */
+const startupLoops = (proc: ProcEntry): string[] => [...proc.eventLoops().keys()].slice(0, STARTUP_LOOPS);
+
 /** The inspector has an event loop of its own, so the app's servers get no request from us. */
-function listenersOutside(proc: ProcEntry, isAppLoop: (loop: string, index: number) => boolean): TcpSocket[] {
-  const listeners = ownListeners(proc);
-  const loops = [...proc.eventLoops()].filter(([loop], index) => isAppLoop(loop, index));
-  const ofApp = new Set(loops.flatMap(([, watched]) => watched));
+function listenersOutside(proc: ProcEntry, loops: readonly string[]): TcpSocket[] {
+  const [listeners, watched] = [ownListeners(proc), proc.eventLoops()];
+  const ofApp = new Set(loops.flatMap((loop) => watched.get(loop) ?? []));
   return listeners.filter(({ fd }) => !ofApp.has(fd as string));
 }
 
@@ -59,7 +61,7 @@ async function findOpen(
   isLikely: (socket: TcpSocket) => boolean,
 ): Promise<InspectorPort | undefined> {
   const { proc, pid } = target;
-  for (const socket of listenersOutside(proc, (_, index) => index < STARTUP_LOOPS).filter(isLikely)) {
+  for (const socket of listenersOutside(proc, startupLoops(proc)).filter(isLikely)) {
     const isClient = ({ fd, port, state }: TcpSocket): boolean =>
       fd !== undefined && port === socket.port && state === 'connected';
     const hasClient = proc.sockets().some(isClient);
@@ -86,13 +88,13 @@ function checkPortIsFree({ proc, pid, inspector }: NodeProcess): void {
 
 /** Sends the signal. Gives a function that looks for the socket that it opens. */
 function signal({ proc, pid }: NodeProcess): () => Promise<InspectorPort | undefined> {
-  const oldLoops = proc.eventLoops();
+  const loops = startupLoops(proc);
   const oldPorts = new Set(ownListeners(proc).map(({ port }) => port));
   checkReadyForSignal(proc);
   process.kill(pid, 'SIGUSR1');
   return async () => {
     if (!proc.isAlive()) throw new AttachError(`process ${pid} has ended.`);
-    for (const socket of listenersOutside(proc, (loop) => oldLoops.has(loop))) {
+    for (const socket of listenersOutside(proc, loops)) {
       const url = oldPorts.has(socket.port) ? undefined : await debuggerUrl(socket);
       if (url) return { socket, url, wasOpen: false };
     }

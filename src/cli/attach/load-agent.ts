@@ -31,10 +31,9 @@ interface Entry {
 function enter(load: NodeJS.Require, { agentFile, options, expiresAt, closesPort, forgetsPort }: Entry): unknown {
   const timers = load('node:timers') as typeof import('node:timers');
   const inspector = load('node:inspector') as typeof import('node:inspector');
-  const url = inspector.url();
   const close = (): void => {
-    if (inspector.url() === url) inspector.close();
-    if (forgetsPort && !inspector.url()) (load('node:process') as NodeJS.Process).debugPort = 0;
+    inspector.close();
+    if (forgetsPort) (load('node:process') as NodeJS.Process).debugPort = 0;
   };
   const startAgent = (resolve: (outcome: string) => void): void => {
     try {
@@ -47,8 +46,9 @@ function enter(load: NodeJS.Require, { agentFile, options, expiresAt, closesPort
   };
   let turn: () => void;
   timers.setImmediate(() => {
-    // The timer also keeps the promise, which the inspector holds only weakly.
-    timers.setTimeout(() => (closesPort && close(), entered));
+    // The signal opens the port once more from the event loop, if that has not polled since. So this waits for a poll.
+    // It also keeps the promise, which the inspector holds only weakly.
+    timers.setImmediate(() => (closesPort && close(), entered));
     turn();
   });
   // Not the global `Promise`, which the app may have replaced.

@@ -64,6 +64,8 @@ export async function runSession(
     rested: new Set(),
   };
   const drawFunctions = createFunctionList(colours);
+  /** Spans that come before the list of functions, which is to stand first. */
+  const early: FinishedSpan[] = [];
   const ended = new AbortController();
   let files: readonly PlannedFile[] = [];
   let timer: NodeJS.Timeout | undefined;
@@ -96,7 +98,8 @@ export async function runSession(
   }
 
   function takeSpan(span: FinishedSpan): void {
-    onSpan(span);
+    if (isTracing) onSpan(span);
+    else early.push(span);
     if (++spanCount === maxSpans) leave();
   }
 
@@ -118,6 +121,7 @@ export async function runSession(
     if (outcome.hasNothingInReach) leave();
     else if (!isTracing && !isLeaving) after(seconds * 1000, leave);
     isTracing = true;
+    early.splice(0).forEach(onSpan);
   }
 
   function handle(message: AgentMessage): void {
@@ -144,6 +148,7 @@ export async function runSession(
     if (!isIn && !isLeaving) throw neverTurned(target);
     if (outcome.failure !== undefined && !isTracing)
       throw new AttachError(`attach failed inside process ${target.pid}, which runs as before: ${outcome.failure}`);
+    early.forEach(onSpan);
     return outcome;
   } finally {
     clearTimeout(timer);
