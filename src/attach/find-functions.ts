@@ -8,6 +8,8 @@ import type { Variables } from './inspector';
 import { type Property, isSafeToRead, readProperty } from './properties';
 import type { Obstacle, SourceFunction } from './protocol';
 
+const MAX_VALUES = 200;
+
 export interface FileRoots {
   /** The `Module` of a CommonJS file. Others get a stand-in, whose `exports` cannot be replaced. */
   readonly module: { readonly exports: unknown };
@@ -27,6 +29,17 @@ function memberOf(holder: unknown, key: string, name: FunctionName): Found | und
   return property && { ...property, name, receiver: property.owner === holder ? undefined : (holder as object) };
 }
 
+/** In `module.exports = new Cart()`, only the instance leads to the class. */
+function classOfInstance({ module, variables }: FileRoots, name: FunctionName): Found | undefined {
+  const { exports } = module;
+  const exported = isSafeToRead(exports)
+    ? keysInReach(exports, true).map((key) => readProperty(exports, key)?.value)
+    : [];
+  return [exports, ...exported, ...Object.values(variables ?? {})]
+    .map((value) => (typeof value === 'object' ? memberOf(value, CONSTRUCTOR, name) : undefined))
+    .find((found) => readProperty(found?.value, 'name')?.value === name.segments[0]);
+}
+
 function rootOf({ module, variables }: FileRoots, name: FunctionName): Found | undefined {
   const key = name.segments[0] as string;
   if (!name.exported) return memberOf(variables, key, name);
@@ -39,7 +52,8 @@ function rootOf({ module, variables }: FileRoots, name: FunctionName): Found | u
 }
 
 export function resolveName(roots: FileRoots, name: FunctionName): Found | undefined {
-  let found = rootOf(roots, name);
+  const isMethod = !name.exported && name.segments.length > 1;
+  let found = rootOf(roots, name) ?? (isMethod ? classOfInstance(roots, name) : undefined);
   for (const key of name.segments.slice(1)) found = found && memberOf(found.value, key, name);
   return found;
 }
@@ -111,7 +125,6 @@ export function* liveFunctions(file: string, roots: FileRoots): Generator<Found>
 /** Functions that are likely to be written in the file itself, and so to close over its variables. */
 export function* exportedFunctions({ module }: FileRoots): Generator<object> {
   const values = [module.exports];
-  const MAX_VALUES = 200;
   for (const value of values) {
     if (!isSafeToRead(value)) continue;
     if (typeof value === 'function') yield value;

@@ -7,7 +7,7 @@ import { type Script, ScriptDebugger } from './debugger';
 import { type FileRoots, exportedFunctions } from './find-functions';
 import { Inspector, type Variables } from './inspector';
 import { commonJsModules, moduleOf, requiresAny } from './loaded-modules';
-import { isSafeToRead } from './properties';
+import { isSafeToRead, readProperty } from './properties';
 import type { FunctionStatus, PlannedFile } from './protocol';
 import { type Entry, TracedFunctions, type Wrapped } from './traced-functions';
 import { tracing } from './tracing';
@@ -161,10 +161,14 @@ export class Tracer {
 
   private requestPause(script: Script, variables: Variables | undefined, exportNames: readonly string[]): void {
     const { functions } = this;
+    const open = this.files.get(script.file);
+    // `export default` with an expression makes a variable of this name.
+    const hidden = (): Variables =>
+      script.isModule ? { '.default': readProperty(open?.module.exports, 'default')?.value } : {};
     // An import follows the variable that it comes from.
     const isDeclaredHere = ({ original, names }: Wrapped): boolean =>
       !script.isModule || names[0]?.via === script.file || this.inspector.scriptIdOf(original) === script.id;
-    const held = Object.entries(variables ?? {}).filter(([, value]) => {
+    const held = Object.entries({ ...variables, ...hidden() }).filter(([, value]) => {
       const entry = functions.entryOf(value);
       return entry && isDeclaredHere(entry);
     });
@@ -173,10 +177,10 @@ export class Tracer {
     const entries = held.flatMap(([, value]) => functions.entryOf(value) ?? []);
     for (const entry of entries) if (entry.state !== 'traced') entry.state = 'waiting';
     this.awaited.set(script.id, [...entries, ...waiting]);
-    const open = this.files.get(script.file);
     const unknown = [...waiting.flatMap(({ names }) => names[0]?.segments[0] ?? []), ...exportNames];
     this.variables.request({
       script,
+      hidden,
       hints: variables ? held.map(([name]) => name) : unknown,
       onVariables(current) {
         if (open) tracing.untraced(() => functions.search(open.planned, { module: open.module, variables: current }));

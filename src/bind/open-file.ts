@@ -23,6 +23,8 @@ export interface OpenFile {
   readonly obstacles: Map<string, Obstacle>;
   /** For a source in a bundle: the functions that rules match and the bundler has removed. */
   readonly lost: readonly LostFunction[];
+  /** Then not even its exports are wrapped, because wrappers take memory too. */
+  readonly isTooLarge: boolean;
   isReported: boolean;
 }
 

@@ -1,16 +1,18 @@
 // Why a definition has met no code in an app that runs from a build.
 import path from 'node:path';
 import { installedPackageOf } from '../base/files';
+import { nearest } from '../base/nearest';
 import { warn } from '../base/warn';
 import { shownPath } from '../config/start-directory';
 import { type ActiveDefinition, activeRules } from '../match/active-rules';
-import { buildFolderOf, bundlesIn, entryScript } from '../match/build-output';
-import { basesOf, bundledSources } from '../match/bundled-sources';
-import { inNodeModules, stemOf } from '../match/disk';
+import { buildFolderOf, entryScript, mappedFilesIn } from '../match/build-output';
+import { basesOf, sourcesOf } from '../match/bundled-sources';
+import { SOURCE_FILE, inNodeModules, stemOf } from '../match/disk';
 import { splitSpecifier } from '../match/packages';
 import type { PathMatcher } from '../match/path-matcher';
 import { mapSummaryOf } from '../match/source-maps';
 import { whereIs } from './describe';
+import { isEmpty } from './missing-files';
 
 interface Build {
   readonly folder: string | undefined;
@@ -23,14 +25,15 @@ const pathOf = ({ target }: ActiveDefinition): string => (target.kind === 'path'
 const isBundle = (file: string): boolean => mapSummaryOf(file).sources.length > 0;
 
 /** The entry script may be build output itself, or a launcher such as `next start`. */
-function runningBuild(loaded: readonly string[], bases: readonly string[]): Build | undefined {
+function runningBuild(loaded: readonly string[], bases: readonly string[], hasMetNone: boolean): Build | undefined {
   const entry = entryScript();
   const own = loaded.filter((file) => /\.[cm]?js$/.test(file) && !inNodeModules(file));
   const isBuilt = (file: string): boolean => isBundle(file) || mapSummaryOf(file).failure !== undefined;
+  const isInProjectsBuild = (file: string): boolean => bases.includes(path.dirname(buildFolderOf(file, bases) ?? ''));
   const first =
     own.find((file) => file === entry && (buildFolderOf(file, bases) !== undefined || isBuilt(file))) ??
     own.find((file) => NEXT_FOLDER.test(file)) ??
-    own.find(isBundle);
+    own.find((file) => hasMetNone && isInProjectsBuild(file) && isBuilt(file));
   if (first === undefined) return undefined;
   const folder = buildFolderOf(first, bases);
   const others = own.filter((file) => file !== first && folder !== undefined && buildFolderOf(file, bases) === folder);
@@ -47,11 +50,8 @@ function faultOf({ folder, files }: Build, bases: readonly string[], written: st
       'Deploy the map that was built with it, or name that file itself.'
     );
   }
-  const sources = files.flatMap((file) => {
-    const { compiledFrom } = mapSummaryOf(file);
-    return compiledFrom ?? bundledSources(file, bases, () => true).map((source) => source.file);
-  });
-  const own = sources.filter((source) => !inNodeModules(source) && /\.\w+$/.test(source));
+  const sources = files.flatMap((file) => sourcesOf(file, bases, () => true));
+  const own = sources.filter((source) => !inNodeModules(source) && SOURCE_FILE.test(source));
   const subject = shownPath(files.length > 1 && folder ? folder : first);
   if (own.length === 0 && NEXT_FOLDER.test(first)) {
     return `${subject} ran without a source map of the app's code. Set experimental.serverSourceMaps in the config of Next.js, and deploy the maps.`;
@@ -62,8 +62,9 @@ function faultOf({ folder, files }: Build, bases: readonly string[], written: st
       'or name the built file.'
     );
   }
-  const examples = [...new Set(own.length > 0 ? own : sources)].slice(0, 3).map(shownPath);
-  return `the source map of ${subject} lacks those sources. It has ${examples.join(', ')}. Name the files as it does, or check that the build uses them.`;
+  const shown = (own.length > 0 ? own : sources).map(shownPath);
+  const examples = [...new Set([...nearest(written, shown, 3), ...shown])].slice(0, 3);
+  return `the source map of ${subject} lacks those sources. It has ${examples.join(', ')}. Name the files as it does. A bundler leaves out a file whose code is all unused or inlined.`;
 }
 
 function bundledPackage({ target }: ActiveDefinition, bundles: readonly string[]): string | undefined {
@@ -78,7 +79,10 @@ export function explainByBuild(unmet: readonly ActiveDefinition[], loaded: reado
   const { targets } = activeRules.matching;
   const bases = [...basesOf(targets), ...targets.searchDirs];
   const explained = new Set<ActiveDefinition>();
-  const build = unmet.some(({ target }) => target.kind !== 'builtin') ? runningBuild(loaded, bases) : undefined;
+  const hasMetNone = [...targets.paths.keys()].every((one) => one.rules.length === 0 || unmet.includes(one));
+  const build = unmet.some(({ target }) => target.kind !== 'builtin')
+    ? runningBuild(loaded, bases, hasMetNone)
+    : undefined;
   if (!build) return explained;
 
   for (const definition of unmet) {
@@ -91,25 +95,23 @@ export function explainByBuild(unmet: readonly ActiveDefinition[], loaded: reado
     );
   }
 
-  let chunks: string[] | undefined;
+  let mapped: string[] | undefined;
   const isStillToLoad = (matcher: PathMatcher): boolean =>
     [...matcher.files()].some((file) => build.folder !== undefined && file.startsWith(build.folder + path.sep)) ||
-    (chunks ??= [...new Set([...build.files, ...(build.folder ? bundlesIn(build.folder) : [])])]).some(
-      (file) => bundledSources(file, bases, matcher.matches).length > 0,
+    (mapped ??= [...new Set([...build.files, ...(build.folder ? mappedFilesIn(build.folder) : [])])]).some(
+      (file) => sourcesOf(file, bases, matcher.matches).length > 0,
     );
   const paths = [...targets.paths].filter(([definition]) => unmet.includes(definition));
   const lacking = paths.filter(([, matcher]) => !isStillToLoad(matcher));
-  for (const [definition] of paths) if (!lacking.some(([other]) => other === definition)) explained.add(definition);
-
-  const hasMetNone = paths.length === [...targets.paths.keys()].filter(({ rules }) => rules.length > 0).length;
-  // A compiler keeps every file, so one that is missing there has only not loaded yet.
-  const isBundled = build.files.some((file) => isBundle(file) || mapSummaryOf(file).failure !== undefined);
-  const isCompiled = build.files.some((file) => mapSummaryOf(file).compiledFrom !== undefined);
   const [first] = lacking;
-  if (!first || !(isBundled || (hasMetNone && !isCompiled))) return explained;
-  for (const [definition] of lacking) explained.add(definition);
+  // Beside a compiler's output, other files may still load as they are. Beside a bundle, that is rare.
+  const isCertain = first && (hasMetNone || build.files.some(isBundle));
+  for (const entry of paths) if (isCertain || !lacking.includes(entry)) explained.add(entry[0]);
+  if (!isCertain) return explained;
+
   const names = lacking.map(([definition]) => `"${pathOf(definition)}"`);
   const subject = names.length > 3 ? `${names.slice(0, 3).join(', ')} and ${names.length - 3} more` : names.join(', ');
-  warn(`${subject} met no code (${whereIs(first[0])}): ${faultOf(build, bases, pathOf(first[0]))}`);
+  const what = lacking.length === 1 && isEmpty(first[1].files()) ? 'names no file, and met no code' : 'met no code';
+  warn(`${subject} ${what} (${whereIs(first[0])}): ${faultOf(build, bases, pathOf(first[0]))}`);
   return explained;
 }

@@ -1,14 +1,14 @@
 // What to say of the sources in a bundle that has loaded. The preload and `check` say the same.
-import { matchName, plainName } from '../analyze/names';
+import { type Pattern, matchName, plainName } from '../analyze/names';
 import { debug, warn } from '../base/warn';
 import { hasMatched } from '../bind/match-log';
 import type { OpenFile } from '../bind/open-file';
 import { shownPath } from '../config/start-directory';
-import { selectionsFor } from '../match/active-rules';
-import type { Selection } from '../match/targets';
+import type { Rule } from '../config/types';
+import { type ActiveSelection, selectionsFor } from '../match/active-rules';
 import type { Failure, LostFunction, Manifest } from '../rewrite/manifest';
 import { whereIs } from './describe';
-import { reportMissing } from './missing';
+import { findsWrappedAnywhere, reportMissing } from './missing';
 
 const MORE_MEMORY = 'Name fewer functions, or give Node more memory (--max-old-space-size).';
 
@@ -41,29 +41,40 @@ export function untracedSource(bundlePath: string, sourcePath: string, { kind, r
   }
 }
 
-/** `what` is a function's name, or a wildcard that matches only lost functions. */
+/** For a rule that names a lost function, or whose wildcard matches nothing else. */
 export function lostFunction(
-  what: string,
+  methodName: string,
   source: string,
   bundle: string,
   fate: LostFunction['fate'],
   where: string,
 ): string {
-  const subject = `"${what}" of ${shownPath(source)}`;
-  const remedy = 'Trace a function that calls it, or turn off inlining in the minifier.';
-  if (fate === 'dropped')
-    return `${subject} is not in ${shownPath(bundle)} (${where}): the bundler has dropped it as unused, or inlined it. If it is used: ${remedy.toLowerCase()}`;
+  const subject = `"${methodName}" of ${shownPath(source)}`;
+  const remedy = 'Trace a function that calls it, or switch off inlining in the minifier (see docs/bundles.md).';
+  if (fate === 'dropped') {
+    return (
+      `${subject} is not in ${shownPath(bundle)} (${where}): the bundler has dropped it as unused, or has inlined it. ` +
+      remedy
+    );
+  }
   const calls = fate === 'inlined' ? 'its calls' : 'some of its calls';
   return `${subject} is inlined in ${shownPath(bundle)} (${where}), so ${calls} make no span. ${remedy}`;
 }
 
-export const lostBy = ({ pattern }: Selection, lost: readonly LostFunction[]): LostFunction[] =>
+export const lostBy = <T extends LostFunction>(pattern: Pattern, lost: readonly T[]): T[] =>
   lost.filter(({ names }) => names.some((name) => matchName(pattern, name) !== undefined));
 
 /** By source. A function that one chunk lacks may be in the next, so the warning waits. */
 const withLostFunctions = new Map<string, { bundle: string; lost: readonly LostFunction[] }>();
+/** A function may be lost in many chunks, and one warning is enough. */
+const reported = new WeakSet<Rule>();
 
-/** Call this once the probes of the bundle are bound. `opened` are its sources, in the manifest's order. */
+function warnOfLost({ definition, rule, named }: ActiveSelection, bundle: string, fate: LostFunction['fate']): void {
+  if (!reported.has(rule)) warn(lostFunction(rule.methodName, named, bundle, fate, whereIs(definition, rule)));
+  reported.add(rule);
+}
+
+/** Call this once the probes of the bundle are bound. `opened` are its sources. */
 export function reportBundle({ file: bundle, sources = [] }: Manifest, opened: readonly OpenFile[]): void {
   for (const { file, failure, lost = [] } of sources) {
     if (failure) warn(untracedSource(bundle, file, failure));
@@ -71,9 +82,8 @@ export function reportBundle({ file: bundle, sources = [] }: Manifest, opened: r
     for (const { names, fate } of lost)
       debug(() => `"${names.map(plainName)[0]}" of ${shownPath(file)} is ${fate} in ${shownPath(bundle)}`);
     for (const selection of selectionsFor(file).filter(({ pattern }) => !pattern.isWildcard)) {
-      const { definition, rule } = selection;
-      const inlined = lostBy(selection, lost).find(({ fate }) => fate !== 'dropped');
-      if (inlined) warn(lostFunction(rule.methodName, file, bundle, inlined.fate, whereIs(definition, rule)));
+      const inlined = lostBy(selection.pattern, lost).find(({ fate }) => fate !== 'dropped');
+      if (inlined) warnOfLost(selection, bundle, inlined.fate);
     }
   }
   opened.forEach(reportMissing);
@@ -81,15 +91,11 @@ export function reportBundle({ file: bundle, sources = [] }: Manifest, opened: r
 
 /** Warns of the rules that have matched nothing but functions which the bundler has removed. */
 export function reportDroppedFunctions(): void {
-  const reported = new Set<unknown>();
   for (const [source, { bundle, lost }] of withLostFunctions) {
     for (const selection of selectionsFor(source)) {
-      const { definition, rule, pattern } = selection;
-      const matched = hasMatched(rule) || reported.has(rule) ? [] : lostBy(selection, lost);
-      const isReported = !pattern.isWildcard && matched.some(({ fate }) => fate !== 'dropped');
-      if (matched.length === 0 || isReported) continue;
-      reported.add(rule);
-      warn(lostFunction(rule.methodName, source, bundle, 'dropped', whereIs(definition, rule)));
+      const [first] = hasMatched(selection.rule) ? [] : lostBy(selection.pattern, lost);
+      // After an edit of the config, a rule has not matched yet though its functions are traced.
+      if (first && !findsWrappedAnywhere(selection.rule)) warnOfLost(selection, bundle, first.fate);
     }
   }
 }

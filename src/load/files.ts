@@ -42,6 +42,7 @@ function register(manifest: SourceManifest & Pick<Manifest, 'shownPath'>): OpenF
     functions: new Set(functions),
     obstacles: new Map(classes.map((name) => [name, 'class'])),
     lost,
+    isTooLarge: failure?.kind === 'too large',
     isReported: failure !== undefined,
   };
   openFiles.set(file, opened);
@@ -66,7 +67,7 @@ export function forgetFile(file: string): void {
 export function finishFile(file: string, module: Exporter | undefined): void {
   if (selectionsFor(file).length === 0 && activeRules.matching.routes.to(file).length === 0) return;
   const opened = openFiles.get(file) ?? register({ file, shownPath: file });
-  if (module) wrapExports(opened, module);
+  if (module && !opened.isTooLarge) wrapExports(opened, module);
   reportMissing(opened);
 }
 

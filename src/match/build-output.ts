@@ -16,6 +16,9 @@ export function buildFolderOf(file: string, bases: readonly string[]): string | 
   );
 }
 
+export const buildFoldersIn = (bases: readonly string[]): string[] =>
+  [...new Set(bases)].flatMap((base) => BUILD_FOLDERS.map((name) => path.join(base, name))).filter(exists);
+
 export function entryScript(): string | undefined {
   const { script } = appLocation();
   if (!script || !path.isAbsolute(script)) return undefined;
@@ -25,16 +28,16 @@ export function entryScript(): string | undefined {
 
 /** Whether the sources that a config names may be there only inside a bundle. This is asked before any file loads. */
 export function mayRunBuildOutput(bases: readonly string[]): boolean {
-  if (bases.some((base) => BUILD_FOLDERS.some((name) => exists(path.join(base, name))))) return true;
+  if (buildFoldersIn(bases).length > 0) return true;
   const entry = entryScript();
   if (entry === undefined || inNodeModules(entry)) return false;
   return buildFolderOf(entry, bases) !== undefined || mapSummaryOf(entry).sources.length > 0;
 }
 
-/** The bundles and chunks below `folder` that have a source map. */
-export function* bundlesIn(folder: string): Generator<string> {
+/** The files below `folder` that have a source map. */
+export function* mappedFilesIn(folder: string): Generator<string> {
   for (const file of sourceFilesIn(folder)) {
     // Next.js keeps what browsers get, and what `next dev` builds, beside the server's code.
-    if (!/[\\/]\.next[\\/](static|cache|dev)[\\/]/.test(file) && mapSummaryOf(file).sources.length > 0) yield file;
+    if (!/[\\/]\.next[\\/](static|cache|dev)[\\/]/.test(file) && mapSummaryOf(file).mapFile !== undefined) yield file;
   }
 }

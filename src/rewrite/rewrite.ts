@@ -18,11 +18,12 @@ export interface RewriteOptions {
   readonly finishWith: 'module' | 'undefined' | undefined;
 }
 
-/** Tells this file, with this text, from others. */
+/** Tells this file, with this text, from others. Of a large text, a sample is enough. */
 function idOf(...texts: string[]): string {
   let [low, high] = [0x811c9dc5, 5381];
   for (const text of texts) {
-    for (let index = 0; index < text.length; index++) {
+    const step = 1 + (text.length >> 18);
+    for (let index = 0; index < text.length; index += step) {
       low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
       high = (Math.imul(high, 33) + text.charCodeAt(index)) | 0;
     }
@@ -79,7 +80,7 @@ export function rewrite(
   // A lone shebang leaves no place for code.
   if (/^\ufeff?#!.*$/.test(text)) return [];
   const draft = new Draft(text);
-  const id = idOf(options.manifest.file, text);
+  const id = idOf(options.manifest.file, `${text.length} ${chosen.functions.size}`, text);
 
   const values: ValuePoint[] = [];
   // A pattern gets only a view of its object, so that view goes around every other edit of the object.

@@ -9,7 +9,7 @@ export type Override = (descriptor: PropertyDescriptor) => PropertyDescriptor;
  * A stand-in whose properties are those of `original`, live and in both directions, but for `overrides`.
  *
  * A proxy may not contradict a fixed property of its target. So the target is `shadow`, which gets a copy of each
- * fixed property when somebody asks. Where `shadow` is a function, it also takes the calls.
+ * fixed property when it is read. Where `shadow` is a function, it also takes the calls.
  */
 export function mirror<T extends object>(original: T, shadow: T, overrides?: ReadonlyMap<PropertyKey, Override>): T {
   // util.inspect looks past a proxy, at its target.

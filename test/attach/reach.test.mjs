@@ -118,6 +118,20 @@ describe.concurrent('attach', () => {
     await service.finish();
   });
 
+  test('reaches a default export, and a class that only its instance leads to', async (context) => {
+    const files = {
+      'store.js': 'class Store { find() {} } module.exports = new Store();',
+      'named.mjs': `import store from './store.js'; const load = () => store.find(); export default load;`,
+      'unnamed.mjs': `import load from './named.mjs'; export default function () { load(); }`,
+      'app.mjs': `import handle from './unnamed.mjs'; import load from './named.mjs'; const before = [handle, load];
+        ${serving('() => handle()', '() => handle === before[0] && load === before[1]')}`,
+    };
+    const service = await startService(context, { files, args: ['app.mjs'] });
+    const { calls } = await attachUntil(service, ['store.js:*', '*named.mjs:*'], asChild('load'));
+    expect(calls).toEqual(expect.arrayContaining(['default > load', 'load > Store.find']));
+    expect(await service.finish()).toBe(true);
+  });
+
   test('traces packages and built-ins, also where the app has taken them apart', async (context) => {
     const files = {
       'node_modules/db/package.json': { name: 'db' },

@@ -93,7 +93,7 @@ const CASES = {
         return { run() { helper(); } }; //=> run
       });`,
   },
-  'a star stands for any part of one segment': {
+  'a star matches any part of one segment': {
     methods: ['get*', 'Cart.*', '*.save'],
     source: `function get() {} //=> get
       function getUser() {} //=> getUser

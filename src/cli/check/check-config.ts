@@ -4,16 +4,17 @@ import path from 'node:path';
 import { memoize } from '../../base/memoize';
 import { shownPath, startDirectory } from '../../config/start-directory';
 import type { Config, Definition, Problem, Rule } from '../../config/types';
-import { filesNamed, sourceFilesIn } from '../../match/disk';
+import { filesNamed } from '../../match/disk';
 import type { PathMatcher } from '../../match/path-matcher';
-import { typeScriptSourceOf } from '../../match/source-maps';
 import { type Selection, type Targets, builtinNameOf, makeTargets } from '../../match/targets';
 import { unsupportedVersion } from '../../diagnostics/describe';
 import { missingBuiltinFile, missingPackage, missingPackageFile, missingPath } from '../../diagnostics/missing-files';
+import { filesToRead } from '../code/bundled-sources';
 import { readBuiltin } from '../code/read-builtin';
 import type { ModuleInfo } from '../code/declaration';
 import { readModule } from '../code/read-module';
 import { reconcileBuilds } from './builds';
+import { checkBundles } from './check-bundles';
 import { checkLibraries } from './check-libraries';
 import { type Findings, checkRule } from './check-rule';
 
@@ -58,15 +59,6 @@ function checkRuleInFiles(
   return [...unread, ofFirstBuild?.matches.length ? ofFirstBuild : check(files)];
 }
 
-/** If the TypeScript sources are missing, as in a production image, returns the files compiled from them. */
-function filesFor(matcher: PathMatcher, bases: readonly string[]): string[] {
-  const sources = [...matcher.files()];
-  if (sources.length > 0 || !matcher.mayBeTypeScript) return sources;
-  return [...new Set(bases.flatMap((base) => [...sourceFilesIn(base)]))].filter((file) =>
-    matcher.matches(typeScriptSourceOf(file) ?? ''),
-  );
-}
-
 function checkDefinition(definition: Definition, context: CheckContext): Findings[] {
   const { targets, where } = context;
   const { target, rules, place } = definition;
@@ -79,7 +71,7 @@ function checkDefinition(definition: Definition, context: CheckContext): Finding
     });
   }
   if (target.kind === 'path') {
-    const files = filesFor(targets.paths.get(definition) as PathMatcher, target.bases);
+    const files = filesToRead(targets.paths.get(definition) as PathMatcher, target.bases);
     if (files.length === 0) return [problem('error', place, missingPath(target, where(definition)))];
     return rules.flatMap((rule) => checkRuleInFiles(files, definition, rule, context));
   }
@@ -117,10 +109,12 @@ export function checkConfig(config: Config): Findings {
     selectionsIn: memoize((file) => new Map(targets.select(file).map((selection) => [selection.rule, selection]))),
     where: ({ place }) => `${config.label}, ${place}`,
   };
+  const bundles = checkBundles(config.definitions, searchDirs, context.where);
   const all = [
     ...config.definitions.flatMap((definition) => checkDefinition(definition, context)),
+    { problems: bundles.problems, matches: [] },
     ...checkModules(config, context),
   ];
   const problems = new Map(all.flatMap((findings) => findings.problems).map((found) => [found.message, found]));
-  return { problems: [...problems.values()], matches: all.flatMap(({ matches }) => matches) };
+  return { problems: [...problems.values()], matches: all.flatMap(({ matches }) => matches).filter(bundles.canRun) };
 }

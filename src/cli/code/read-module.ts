@@ -8,6 +8,7 @@ import { positionsIn } from '../../analyze/lines';
 import type { FunctionName } from '../../analyze/names';
 import { type Outline, outlineOf } from '../../analyze/outline';
 import type { Link, StaticValue } from '../../analyze/scan/static-values';
+import { readBundledSource } from './bundled-sources';
 import { withInherited } from './inheritance';
 import { type Declaration, type ModuleInfo, toDeclaration } from './declaration';
 import { parseSource } from '../../analyze/parse-source';
@@ -111,7 +112,7 @@ export function readModule(file: string, followsExports = true): ModuleInfo {
     // A cycle of re-exports ends at this empty entry.
     cache.set(key, { declarations: [], isOpen: false });
     try {
-      const text = readText(file);
+      const text = readText(file) ?? readBundledSource(file);
       if (text === undefined) throw new Error('it cannot be read');
       cache.set(key, describeModule(outlineOf(parseSource(text, file)), file, text, followsExports));
     } catch (error) {

@@ -1,9 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { readPackageJson } from '../../base/files';
 import { printable } from '../../base/printable';
 import { findConfigFile } from '../../config/find';
 import { compilePattern, matchName } from '../../analyze/names';
 import { groupBy } from '../collections';
+import { enablePnp } from '../code/enable-pnp';
 import { readModule } from '../code/read-module';
 import type { Command } from '../command';
 import { pluralize } from '../format';
@@ -15,7 +17,6 @@ import { findJobs, type Job } from './find-jobs';
 import { findPackageManager } from './package-manager';
 import { scanProject } from './scan-project';
 import { findStartInfo } from './start-info';
-import { readJsonc } from './tsconfig';
 
 const SCHEMA = 'node_modules/otel-nocode/schema/nocode.schema.json';
 
@@ -56,8 +57,9 @@ function starterConfig({ globs, jobs, libraries }: Findings): string {
     ...[...groupBy(jobs, ({ file }) => file)].map(([file, inFile]) => definition(file, inFile.map(jobRule))),
     ...globs.map((glob) => definition(glob.path, ['"**"'])),
   ];
-  return `{
-  "$schema": "${schemaPath()}",
+  // Under Plug'n'Play the schema is inside a zip file.
+  const schema = process.versions.pnp ? '' : `\n  "$schema": "${schemaPath()}",`;
+  return `{${schema}
   "libraries": ["auto"${disabled.join('')}],
   "instrumentations": [${definitions.join(',')}${definitions.length > 0 ? '\n  ' : ''}]
 }
@@ -77,7 +79,7 @@ function examineProject(): Findings {
   const start = findStartInfo(project, manager);
   const filesToTrace = new Set([...project.sources, ...(start.entry ? [start.entry] : [])]);
   const dependencies = [...project.packages].flatMap((folder) =>
-    Object.keys(readJsonc<{ dependencies: object | null }>(path.join(folder, 'package.json')).dependencies ?? {}),
+    Object.keys(readPackageJson<{ dependencies: object | null }>(folder)?.dependencies ?? {}),
   );
   const libraries = chooseLibraries(dependencies);
   return {
@@ -128,6 +130,7 @@ function run(): number {
     return 1;
   }
 
+  enablePnp();
   const findings = examineProject();
   fs.writeFileSync(CONFIG_NAME, starterConfig(findings), { flag: 'wx' });
   printReport(findings);
