@@ -14,15 +14,19 @@ const MAX_PAUSE_MS = 300;
 const PHASE = { requests: Infinity, seconds: 2 };
 const SLICE = { requests: Infinity, seconds: 0.2 };
 const FLAGS = ['--inspect-port=0', '--require', inProject('bench/preloads/pauses.js')];
+const BALLAST = ['--require', inProject('bench/preloads/ballast.js')];
 
 /** A name without a wildcard never backs off. */
 const NAMED = [
   'catalog.js:findProduct',
   ...['quote', 'netPrice', 'discount', 'tax'].map((name) => `pricing.js:${name}`),
 ];
+const everyCall = (shop) => [...NAMED.map((target) => `${shop}/src/${target}`), '--limit', '100000000'];
+const slowCalls = (shop) => [`${shop}/src/{catalog,pricing}.js:*`, '--min-duration', '50'];
 const WAYS = {
-  'every call makes a span': (shop) => [...NAMED.map((target) => `${shop}/src/${target}`), '--limit', '100000000'],
-  '`*` with `--min-duration 50`': (shop) => [`${shop}/src/{catalog,pricing}.js:*`, '--min-duration', '50'],
+  'every call makes a span': { argsFor: everyCall },
+  '`*` with `--min-duration 50`': { argsFor: slowCalls },
+  'the same, with 3 million objects in the heap': { argsFor: slowCalls, hasBallast: true },
 };
 
 const METHOD = `The Express app in \`fixtures/shop\` runs without a preload, and answers requests for a quote on \
@@ -54,7 +58,7 @@ async function attachToShop({ node }, way, { port, pid, folder }) {
   const before = await sendLoad(port, PHASE);
   const pauseBefore = await takePause();
 
-  const command = startAttach(node, pid, WAYS[way](folder));
+  const command = startAttach(node, pid, WAYS[way].argsFor(folder));
   while (command.exitCode === undefined && !command.output.includes('Tracing ')) await sendLoad(port, SLICE);
   // The first list may come while the agent still waits for calls, and V8 has to optimize the app's code again.
   await sendLoad(port, PHASE);
@@ -80,13 +84,17 @@ export async function attach(bench) {
   if (process.platform !== 'linux') return ['### Attach', 'It works only on Linux.'];
   const run = (way) =>
     withReceiver((receiver) =>
-      withShop(bench, 'bare', { receiver, flags: FLAGS }, (shop) => attachToShop(bench, way, shop)),
+      withShop(bench, 'bare', { receiver, flags: WAYS[way].hasBallast ? [...FLAGS, ...BALLAST] : FLAGS }, (shop) =>
+        attachToShop(bench, way, shop),
+      ),
     );
   const results = Object.entries(await measure(bench, 'attach to the shop', run, Object.keys(WAYS)));
   const pauses = results.map(([way, { pauseBefore, pauseIn, pauseOut }]) => [
     way,
-    ...[pauseBefore, pauseIn, pauseOut, MAX_PAUSE_MS].map(formatNumber),
-    verdict(Math.max(pauseIn, pauseOut) <= MAX_PAUSE_MS),
+    ...[pauseBefore, pauseIn, pauseOut].map(formatNumber),
+    ...(WAYS[way].hasBallast
+      ? ['', '']
+      : [formatNumber(MAX_PAUSE_MS), verdict(Math.max(pauseIn, pauseOut) <= MAX_PAUSE_MS)]),
   ]);
   const rates = results.map(([way, { before, during, after }]) => [way, ...[before, during, after].map(formatNumber)]);
   return [
