@@ -83,7 +83,7 @@ export class ProcEntry {
 
   /** Nothing if it is not Node. Distributions build Node as a small program and a shared library. */
   nodeVersion(): string | undefined {
-    const library = /\/.*\/libnode\.so[.\d]*$/m.exec(readText(this.pathOf('maps')) ?? '')?.[0];
+    const library = /\/.*\/libnode\.so[.\d]*/.exec(readText(this.pathOf('maps')) ?? '')?.[0];
     return unlessFails(() => versionIn(library ? this.pathOf(`root${library}`) : this.pathOf('exe')));
   }
 

@@ -1,5 +1,6 @@
 // One attach, from the way in until the agent has left.
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { AgentMessage, FunctionStatus, LeavingCause, PlannedFile } from '../../attach/protocol';
 import type { Problem } from '../../config/types';
 import { mayNameModule } from '../../match/may-name-module';
@@ -148,6 +149,8 @@ export async function runSession(
     if (!isIn && !isLeaving) throw neverTurned(target);
     if (outcome.failure !== undefined && !isTracing)
       throw new AttachError(`attach failed inside process ${target.pid}, which runs as before: ${outcome.failure}`);
+    // A process that a signal ends closes its sockets a moment before it is gone.
+    if (outcome.cause === 'lost') await sleep(100);
     early.forEach(onSpan);
     return outcome;
   } finally {
