@@ -14,6 +14,8 @@ export interface Script {
   readonly isModule: boolean;
 }
 
+type ParsedScript = Debugger.ScriptParsedEventDataType & { readonly embedderName?: string };
+
 const THREAD_START_TIMEOUT_MS = 10_000;
 
 export class ScriptDebugger {
@@ -40,8 +42,9 @@ export class ScriptDebugger {
     Atomics.notify(this.isPaused, 0);
   }
 
-  private addScript({ scriptId, url, isModule = false, hasSourceURL }: Debugger.ScriptParsedEventDataType): void {
-    if (hasSourceURL || this.byId.has(scriptId)) return;
+  /** `embedderName` is what Node has loaded. A `sourceURL` comment changes `url`, and may name a file that it has not. */
+  private addScript({ scriptId, embedderName: url = '', isModule = false }: ParsedScript): void {
+    if (this.byId.has(scriptId)) return;
     const file = url.startsWith('file:') ? unlessFails(() => fileURLToPath(url)) : url;
     if (file === undefined || !path.isAbsolute(file)) return;
     const script = { id: scriptId, url, file, isModule };
