@@ -1,4 +1,5 @@
 // One attach, from the way in until the agent has left.
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AgentMessage, FunctionStatus, LeavingCause, PlannedFile } from '../../attach/protocol';
 import type { Problem } from '../../config/types';
@@ -10,7 +11,7 @@ import { printSection } from '../run/outputs';
 import { listenForAgent } from './agent-link';
 import { AttachError, type NodeProcess, commandLineOf } from './check-process';
 import { createFunctionList, isInReach } from './function-list';
-import { loadAgent } from './load-agent';
+import { TURN_TIMEOUT_MS, loadAgent } from './load-agent';
 import type { Rules } from './load-rules';
 import { planFiles } from './plan';
 import { unmatchedRules } from './unmatched';
@@ -39,6 +40,14 @@ export interface Outcome {
   readonly rested: Set<string>;
 }
 
+function neverTurned({ pid, proc }: NodeProcess): AttachError {
+  if (!proc.isAlive()) return new AttachError(`process ${pid} has ended.`);
+  return new AttachError(
+    `the event loop of process ${pid} has not turned for ${TURN_TIMEOUT_MS / 1000} seconds, so nothing was traced. ` +
+      'A CPU profile shows where it is stuck; otherwise attach again later.',
+  );
+}
+
 export async function runSession(
   options: SessionOptions,
   colours: Colours,
@@ -56,9 +65,13 @@ export async function runSession(
     rested: new Set(),
   };
   const drawFunctions = createFunctionList(colours);
+  /** Spans that come before the list of functions, which is to stand first. */
+  const early: FinishedSpan[] = [];
   const ended = new AbortController();
   let files: readonly PlannedFile[] = [];
   let timer: NodeJS.Timeout | undefined;
+  let spanCount = 0;
+  let isIn = false;
   let isTracing = false;
   let isLeaving = false;
 
@@ -79,6 +92,18 @@ export async function runSession(
     after(ANSWER_TIMEOUT_MS, giveUp);
   }
 
+  function greet(): void {
+    isIn = true;
+    printStderr(`Attached to ${target.pid} (${commandLineOf(target.proc)}) for ${seconds} s. Ctrl-C leaves sooner.`);
+    after(ANSWER_TIMEOUT_MS, giveUp);
+  }
+
+  function takeSpan(span: FinishedSpan): void {
+    if (isTracing) onSpan(span);
+    else early.push(span);
+    if (++spanCount === maxSpans) leave();
+  }
+
   function sendPlan(loaded: readonly string[]): void {
     if (isLeaving) return link.send({ type: 'leave' });
     files = planFiles(targets, loaded);
@@ -97,10 +122,12 @@ export async function runSession(
     if (outcome.hasNothingInReach) leave();
     else if (!isTracing && !isLeaving) after(seconds * 1000, leave);
     isTracing = true;
+    early.splice(0).forEach(onSpan);
   }
 
   function handle(message: AgentMessage): void {
-    if (message.type === 'span') onSpan(message.span);
+    if (message.type === 'span') takeSpan(message.span);
+    else if (message.type === 'hello') greet();
     else if (message.type === 'files') sendPlan(message.files);
     else if (message.type === 'functions') showFunctions(message.functions);
     else if (message.type === 'rested') outcome.rested.add(message.name);
@@ -116,13 +143,15 @@ export async function runSession(
   const onSignal = (): void => (isLeaving ? giveUp() : leave());
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   try {
-    const attached = `Attached to ${target.pid} (${commandLineOf(target.proc)}) for ${seconds} s. Ctrl-C leaves sooner.`;
-    const listsModules = mayNameModule(targets);
-    after(2 * ANSWER_TIMEOUT_MS, giveUp);
-    await loadAgent(target, options.agentFile, { ...link.options, listsModules }, () => printStderr(attached));
-    await sleep(2 ** 31 - 1, undefined, { signal: ended.signal }).catch(() => {});
+    await loadAgent(target, options.agentFile, { ...link.options, listsModules: mayNameModule(targets) }, ended.signal);
+    if (!isIn) after(TURN_TIMEOUT_MS, giveUp);
+    if (!ended.signal.aborted) await once(ended.signal, 'abort');
+    if (!isIn && !isLeaving) throw neverTurned(target);
     if (outcome.failure !== undefined && !isTracing)
       throw new AttachError(`attach failed inside process ${target.pid}, which runs as before: ${outcome.failure}`);
+    // A process that a signal ends closes its sockets a moment before it is gone.
+    if (outcome.cause === 'lost') await sleep(100);
+    early.forEach(onSpan);
     return outcome;
   } finally {
     clearTimeout(timer);
