@@ -12,6 +12,8 @@ export interface PauseRequest {
   readonly script: Script;
   /** The variables that are likely to be replaced. A function that uses one is the best place for the pause. */
   readonly hints: readonly string[];
+  /** The variables that V8 lets us set, and does not list. */
+  readonly hidden: () => Variables;
   /** Called in the pause, before any variable is replaced. */
   readonly onVariables: (variables: Variables) => void;
   readonly onReplaced: (original: object) => void;
@@ -51,7 +53,7 @@ export class VariableReplacer {
   /** Whether a variable has changed since optimized code was last discarded. */
   hasChanged = false;
   /** Functions of ours, each written into the scope of a file. Calling one gives a pause there without the app. */
-  private readonly pausers: Array<() => void> = [];
+  private readonly pausers: Array<{ readonly pause: () => void } & Pick<PauseRequest, 'hidden'>> = [];
 
   constructor(
     private readonly inspector: Inspector,
@@ -102,15 +104,15 @@ export class VariableReplacer {
   }
 
   /** Returns the values that it has replaced. */
-  private replaceIn(frame: Debugger.CallFrame, replace: Replace): object[] {
+  private replaceIn(frame: Debugger.CallFrame, replace: Replace, hidden: Variables): object[] {
     const replaced: object[] = [];
     for (const { scopeNumber, variables } of this.scopesOf(frame)) {
-      for (const [variableName, value] of Object.entries(variables)) {
+      for (const [variableName, value] of Object.entries({ ...variables, ...hidden })) {
         const replacement = replace(value);
         if (!replacement) continue;
         const newValue = { objectId: this.inspector.idOf(replacement) };
         const params = { callFrameId: frame.callFrameId, scopeNumber, variableName, newValue };
-        // V8 refuses an import, which follows the variable that it comes from.
+        // V8 refuses an import, which follows the variable that it comes from, and a variable that the scope lacks.
         if (unlessFails(() => this.inspector.post('Debugger.setVariableValue', params))) replaced.push(value as object);
       }
     }
@@ -130,11 +132,11 @@ export class VariableReplacer {
       'Debugger.evaluateOnCallFrame',
       params,
     );
-    const pauser = this.inspector.valueOf(result) as () => void;
+    const pause = this.inspector.valueOf(result) as () => void;
     const scopes = this.scopesOf(frame).map(({ variables }) => variables);
     waiting.onVariables(Object.assign(Object.create(null), ...scopes) as Variables);
-    const replaced = this.replaceIn(frame, this.wrapperOf);
-    if (replaced.length > 0) this.pausers.push(pauser);
+    const replaced = this.replaceIn(frame, this.wrapperOf, waiting.hidden());
+    if (replaced.length > 0) this.pausers.push({ pause, hidden: waiting.hidden });
     replaced.forEach(waiting.onReplaced);
     waiting.onDone();
   }
@@ -145,8 +147,10 @@ export class VariableReplacer {
 
   /** The debugger must be on. */
   restore(originalOf: Replace): void {
-    this.scripts.onPause = (frame) => this.guarded(() => this.replaceIn(frame, originalOf));
-    for (const pause of this.pausers.splice(0)) pause();
+    for (const { pause, hidden } of this.pausers.splice(0)) {
+      this.scripts.onPause = (frame) => this.guarded(() => this.replaceIn(frame, originalOf, hidden()));
+      pause();
+    }
     this.scripts.onPause = undefined;
   }
 }
