@@ -23,14 +23,14 @@ const isSpy = (prototype: object): boolean =>
   prototype === nativeSpy || (prototype !== NativePromise.prototype && spies.has(prototype));
 
 /** A constructor that returns its argument makes a subclass put its private fields on that. */
-export class Target {
+export class WithPrivateFields {
   constructor(promise: object) {
     return promise;
   }
 }
 
 /** Keeps a listener in a private field of the promise, which nothing else can see. A WeakMap is slower. */
-class HandlerListener extends Target {
+class HandlerListener extends WithPrivateFields {
   #listener: (() => void) | undefined;
 
   static of(promise: AnyPromise): (() => void) | undefined {

@@ -4,7 +4,7 @@ import { isObject, propertyOf } from '../values/objects';
 import type { AnyFunction, Call } from './call';
 import {
   type AnyPromise,
-  Target,
+  WithPrivateFields,
   hasHandlerListener,
   isUnhandled,
   listen,
@@ -24,7 +24,7 @@ const spiedLate = new WeakSet<AnyPromise>();
 const MAX_WAITING_CALLS = 10_000;
 
 /** Counts the calls that wait for one promise. A function may hand out that of an endless loop on every request. */
-class WaitingCalls extends Target {
+class WaitingCalls extends WithPrivateFields {
   #count = 0;
 
   /** Says whether there was room for one more. */
