@@ -43,7 +43,9 @@ async function measureVariant(bench, { title, file, options, namesBundle }) {
     logLevel: 'error',
     ...options,
   });
-  const config = [namesBundle ? { path: outfile, methods: ['*.grandTotal'] } : { path: 'src/cart.ts', methods: ['Cart.grandTotal'] }];
+  const config = [
+    namesBundle ? { path: outfile, methods: ['*.grandTotal'] } : { path: 'src/cart.ts', methods: ['Cart.grandTotal'] },
+  ];
   const run = async (subject) => ({
     ...(await runScript(bench, subject, { args: [outfile], config })),
     made: subject === 'bare' ? 0 : 1,
@@ -60,6 +62,15 @@ export async function bundles(bench) {
   for (const [name, text] of Object.entries(SOURCES)) fs.writeFileSync(path.join(bench.folder, 'src', name), text);
   const rows = [];
   for (const variant of VARIANTS) rows.push(await measureVariant(bench, variant));
-  const head = ['bundle', 'MB', 'map, MB', 'ms above bare', 'CPU ms above bare', 'peak MB above bare', 'limit', 'holds'];
+  const head = [
+    'bundle',
+    'MB',
+    'map, MB',
+    'ms above bare',
+    'CPU ms above bare',
+    'peak MB above bare',
+    'limit',
+    'holds',
+  ];
   return ['### Bundles', METHOD, table(head, rows)];
 }
