@@ -2,6 +2,7 @@
 import { type Debugger, type Runtime, Session } from 'node:inspector';
 import { withPatch } from '../platform/patch';
 import { ATTACH_KEY } from '../platform/patch-table';
+import { BUILTIN_LOADER } from './protocol';
 
 export type Variables = Readonly<Record<string, unknown>>;
 
@@ -17,7 +18,7 @@ export class Inspector {
 
   constructor() {
     this.session.connect();
-    const expression = `require('node:process')[Symbol.for(${JSON.stringify(ATTACH_KEY.description)})]`;
+    const expression = `${BUILTIN_LOADER}('node:process')[Symbol.for(${JSON.stringify(ATTACH_KEY.description)})]`;
     this.boxId = withPatch('process[otel-nocode.attach]', this.box, () =>
       this.post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression, includeCommandLineAPI: true }),
     ).result.objectId;

@@ -85,6 +85,9 @@ export interface Totals {
 
 export type LeavingCause = 'asked' | 'time' | 'limit' | 'exit' | 'failure';
 
+/** For the inspector: an expression that gives a function to load built-ins. An app may have replaced either global. */
+export const BUILTIN_LOADER = '(globalThis.process?.getBuiltinModule ?? require)';
+
 const MAX_LINE_LENGTH = 64 * 2 ** 20;
 
 export const toLine = (message: AgentMessage | CommandMessage): string => `${JSON.stringify(message)}\n`;

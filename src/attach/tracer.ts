@@ -99,10 +99,12 @@ export class Tracer {
     if (!this.isStopped && (hasWaiting || importers.length > 0 || wrapped.some(({ needsVariable }) => needsVariable))) {
       await this.scripts.enable();
       await this.requestPauses(importers);
-      await this.waitForPauses();
+      if (!this.isStopped) await this.waitForPauses();
     }
-    this.functions.stopWaiting();
-    if (!this.isStopped) this.events.onStatus(this.functions.statuses());
+    if (!this.isStopped) this.functions.stopWaiting();
+    // The limit of spans may be reached before the search is over. Then only what is traced is certain.
+    const statuses = this.functions.statuses().filter(({ state }) => !this.isStopped || state === 'traced');
+    if (!this.isStopped || statuses.length > 0) this.events.onStatus(statuses);
   }
 
   /** Replaces each export that is a wrapped function. Gives the app's files that may have taken one into a variable. */

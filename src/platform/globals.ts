@@ -9,8 +9,8 @@ export const Buffer = /* @__PURE__ */ ((): BufferConstructor => require('node:bu
 export const URL = /* @__PURE__ */ ((): typeof globalThis.URL => require('node:url').URL)();
 
 /** A bundle that loads after the app has started gets the values that the engine has read. */
-const original =
-  (process as unknown as Record<symbol, { globals?: typeof globalThis }>)[ENGINE_KEY]?.globals ?? globalThis;
+const captured = (process as unknown as Record<symbol, { globals?: typeof globalThis }>)[ENGINE_KEY]?.globals;
+const original = captured ?? globalThis;
 
 export const {
   Array,
@@ -43,14 +43,12 @@ export const {
   WeakMap,
   WeakRef,
   WeakSet,
-  clearImmediate,
-  clearInterval,
-  clearTimeout,
   decodeURIComponent,
   encodeURIComponent,
   parseInt,
   queueMicrotask,
-  setImmediate,
-  setInterval,
-  setTimeout,
 } = original;
+
+/** The agent of `attach` loads when the app may have replaced the globals, and has no engine to ask. */
+export const { clearImmediate, clearInterval, clearTimeout, setImmediate, setInterval, setTimeout } =
+  captured ?? (require('node:timers') as typeof globalThis);

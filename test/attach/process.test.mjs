@@ -149,6 +149,28 @@ describe.concurrent('the process', () => {
     expect(inspector).toMatch(/^ws:/);
   });
 
+  test('is left as it was though it has replaced globals', async (context) => {
+    const more = `setImmediate(() => {
+      globalThis.Promise = require('bluebird');
+      globalThis.require = globalThis.setTimeout = globalThis.setInterval = undefined;
+    });`;
+    const service = await startService(context, { files: appWith(more) });
+    const { stderr } = await attach(service, ALL, '--limit', '1');
+    expect(stderr).toMatch(/Tracing [23] functions/);
+    expect((await service.finish()).isOriginal).toBe(true);
+  });
+
+  test('undoes all when its time is up, though the command is suspended', async (context) => {
+    const service = await startService(context, { files: appWith() });
+    const command = startAttach(service, ALL, '--for', '3');
+    await printed(command, /Tracing/);
+    command.child.kill('SIGSTOP');
+    await vi.waitUntil(async () => (await service.ask()).report.isOriginal, { timeout: 20_000, interval: 200 });
+    command.child.kill('SIGCONT');
+    expect((await command.done).exit).toBe(0);
+    await service.finish();
+  });
+
   test('has its port closed while it is still in a long computation', async (context) => {
     const more = `const inspector = require('inspector');
       setTimeout(() => { console.log('busy'); while (!inspector.url()); while (inspector.url()); });`;

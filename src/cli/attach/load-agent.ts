@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import os from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type WebSocket from 'ws';
-import type { AgentOptions } from '../../attach/protocol';
+import { type AgentOptions, BUILTIN_LOADER } from '../../attach/protocol';
 import { reasonOf } from '../../base/warn';
+import { printError } from '../output';
 import { AttachError, type NodeProcess, anotherAttach, isLoopback } from './check-process';
 import { type InspectorPort, exposedInspector, openInspector, ownListeners } from './inspector-port';
 
@@ -28,7 +29,10 @@ interface Entry {
  * Runs in the process, as source text, so it can use nothing around it. The inspector may interrupt the app anywhere,
  * so all work is put off to the event loop, and the closing is scheduled before anything that can fail.
  */
-function enter(load: NodeJS.Require, { agentFile, options, expiresAt, closesPort, forgetsPort }: Entry): unknown {
+function enter(
+  load: (id: string) => unknown,
+  { agentFile, options, expiresAt, closesPort, forgetsPort }: Entry,
+): unknown {
   const timers = load('node:timers') as typeof import('node:timers');
   const inspector = load('node:inspector') as typeof import('node:inspector');
   const close = (): void => {
@@ -72,9 +76,10 @@ async function evaluate({ url }: InspectorPort, entry: Entry): Promise<string | 
       once(socket, 'close').then(() => []),
       sleep(MAX_OPEN_MS, [], { ref: false }),
     ]);
-    await send(1, `(${enter})(require, ${JSON.stringify(entry)})`);
+    await send(1, `(${enter})(${BUILTIN_LOADER}, ${JSON.stringify(entry)})`);
     const [data] = (await answer) as [Buffer?];
-    if (data === undefined) return void (entry.closesPort && (await send(2, `require('node:inspector').close()`)));
+    if (data === undefined)
+      return void (entry.closesPort && (await send(2, `${BUILTIN_LOADER}('node:inspector').close()`)));
     const { result, error } = JSON.parse(data.toString());
     return String(result?.result?.value ?? result?.result?.description ?? error?.message);
   } catch (error) {
@@ -85,9 +90,13 @@ async function evaluate({ url }: InspectorPort, entry: Entry): Promise<string | 
   }
 }
 
-async function waitUntilClosed({ proc }: NodeProcess, { socket }: InspectorPort): Promise<void> {
+async function waitUntilClosed({ proc, pid }: NodeProcess, { socket }: InspectorPort): Promise<void> {
   const deadline = performance.now() + MAX_OPEN_MS;
-  while (performance.now() < deadline && ownListeners(proc).some(({ port }) => port === socket.port)) await sleep(5);
+  while (ownListeners(proc).some(({ port }) => port === socket.port)) {
+    if (performance.now() < deadline) await sleep(5);
+    else
+      return printError(`process ${pid} has not closed its inspector yet. Check port ${socket.port} with "ss -ltnp".`);
+  }
 }
 
 /** When this returns or throws, the inspector is as it was. The agent starts when the event loop next turns. */
@@ -114,6 +123,6 @@ export async function loadAgent(
   if (outcome === 'busy') throw anotherAttach(pid);
   if (!proc.isAlive()) throw new AttachError(`process ${pid} has ended.`);
   throw new AttachError(
-    `process ${pid} could not load ${agentFile}: ${outcome}. It runs as before. Check that it may read that file.`,
+    `process ${pid} could not load ${agentFile}: ${reasonOf(outcome)}. It runs as before. Check that it may read that file.`,
   );
 }
