@@ -22,6 +22,7 @@ export const {
   Date,
   Error,
   Function,
+  Int8Array,
   Int32Array,
   JSON,
   Map,
