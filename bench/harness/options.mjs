@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 
-const DEFAULT_SECTIONS = ['calls', 'everything', 'start', 'scale', 'bundles', 'server'];
+const DEFAULT_SECTIONS = ['calls', 'everything', 'start', 'scale', 'bundles', 'server', 'attach'];
 const DEFAULT_ROUNDS = '3';
 const DEFAULT_SECONDS = '300';
 
@@ -17,6 +17,7 @@ Sections (default: ${DEFAULT_SECTIONS.join(' ')})
   scale        loading a file of many functions, and many rules
   bundles      one rule on a source in a bundle of 5 MB
   server       requests a second and latency of fixtures/shop
+  attach       the pauses and the requests a second of that server under otel-nocode attach (Linux)
   workers      the memory that export takes for each worker thread
   soak         that server for minutes, with the collector stopped for part of them
 

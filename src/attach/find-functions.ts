@@ -1,11 +1,14 @@
 // Finds the live values behind the names that rules match, among the exports and the variables of a loaded file.
 import { reachesInto } from '../analyze/choose';
 import { CONSTRUCTOR, type FunctionName, PROTOTYPE, RETURN, fits, memberName, nextSegments } from '../analyze/names';
+import { isClass } from '../bind/kinds';
 import { keysInReach } from '../bind/members';
 import { selectionsFor } from '../match/active-rules';
 import type { Variables } from './inspector';
 import { type Property, isSafeToRead, readProperty } from './properties';
 import type { Obstacle, SourceFunction } from './protocol';
+
+const MAX_VALUES = 200;
 
 export interface FileRoots {
   /** The `Module` of a CommonJS file. Others get a stand-in, whose `exports` cannot be replaced. */
@@ -26,6 +29,17 @@ function memberOf(holder: unknown, key: string, name: FunctionName): Found | und
   return property && { ...property, name, receiver: property.owner === holder ? undefined : (holder as object) };
 }
 
+/** In `module.exports = new Cart()`, only the instance leads to the class. */
+function classOfInstance({ module, variables }: FileRoots, name: FunctionName): Found | undefined {
+  const { exports } = module;
+  const exported = isSafeToRead(exports)
+    ? keysInReach(exports, true).map((key) => readProperty(exports, key)?.value)
+    : [];
+  return [exports, ...exported, ...Object.values(variables ?? {})]
+    .map((value) => (typeof value === 'object' ? memberOf(value, CONSTRUCTOR, name) : undefined))
+    .find((found) => readProperty(found?.value, 'name')?.value === name.segments[0]);
+}
+
 function rootOf({ module, variables }: FileRoots, name: FunctionName): Found | undefined {
   const key = name.segments[0] as string;
   if (!name.exported) return memberOf(variables, key, name);
@@ -38,7 +52,8 @@ function rootOf({ module, variables }: FileRoots, name: FunctionName): Found | u
 }
 
 export function resolveName(roots: FileRoots, name: FunctionName): Found | undefined {
-  let found = rootOf(roots, name);
+  const isMethod = !name.exported && name.segments.length > 1;
+  let found = rootOf(roots, name) ?? (isMethod ? classOfInstance(roots, name) : undefined);
   for (const key of name.segments.slice(1)) found = found && memberOf(found.value, key, name);
   return found;
 }
@@ -54,13 +69,14 @@ export function obstacleIn({ segments, within }: FunctionName): Obstacle | undef
 /** Why none of the names of a function leads to it. */
 export function obstacleFor(roots: FileRoots, { names }: SourceFunction): Obstacle {
   for (const name of names) {
-    if (resolveName(roots, name)?.isComputed) return 'accessor';
-    const holder =
-      name.segments.length > 1 ? resolveName(roots, { ...name, segments: name.segments.slice(0, -1) }) : undefined;
-    if (holder?.key === PROTOTYPE) return 'instance field';
-    if (typeof holder?.value === 'function' || name.literal?.includes(0)) return 'inner';
+    const { segments } = name;
+    const holder = segments.length > 1 ? resolveName(roots, { ...name, segments: segments.slice(0, -1) }) : undefined;
+    if (!holder) continue;
+    if (readProperty(holder.value, segments.at(-1) as string)) return 'accessor';
+    const isOfClass = holder.key === PROTOTYPE || (typeof holder.value === 'function' && isClass(holder.value));
+    return isOfClass ? 'instance field' : 'inner';
   }
-  return 'not held';
+  return names.every(({ literal }) => literal?.includes(0)) ? 'inner' : 'not held';
 }
 
 /** The functions that rules may mean, though the source does not show them: a package's exports, or inherited methods. */
@@ -109,7 +125,6 @@ export function* liveFunctions(file: string, roots: FileRoots): Generator<Found>
 /** Functions that are likely to be written in the file itself, and so to close over its variables. */
 export function* exportedFunctions({ module }: FileRoots): Generator<object> {
   const values = [module.exports];
-  const MAX_VALUES = 200;
   for (const value of values) {
     if (!isSafeToRead(value)) continue;
     if (typeof value === 'function') yield value;

@@ -17,20 +17,23 @@ export class AttachError extends Error {
   }
 }
 
+export const anotherAttach = (pid: number): AttachError =>
+  new AttachError(`another attach is at work in process ${pid}. Wait for it to leave, or end it with Ctrl-C.`);
+
 export interface NodeProcess {
   readonly proc: ProcEntry;
   readonly pid: number;
   readonly version: string;
   readonly cwd: string;
   /** Where its inspector would listen, as far as its flags show. */
-  readonly inspector: { readonly host: string; readonly port: number };
+  readonly inspector: { readonly host: string; readonly port: number; readonly opensAtStart: boolean };
 }
 
 const MIN_NODE = [20, 19] as const;
 const DEFAULT_INSPECTOR = { host: '127.0.0.1', port: 9229 };
 const PACKAGE_MANAGER = /^(npm|npx|yarn|pnpm)(\s|$)|\/(npm|npx|yarn|pnpm|corepack)(-cli)?(\.[cm]?js)?$/;
 
-export const isLoopback = (host: string): boolean => /^(localhost$|127\.|::1$|::ffff:7f)/.test(host);
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d+){3}|::1|::ffff:7f\w\w:\w+)$/.test(host);
 
 export const commandLineOf = (proc: ProcEntry): string => {
   const [program = '', ...args] = proc.args();
@@ -62,7 +65,10 @@ function flagsOf(proc: ProcEntry): string {
     (file) =>
       /^\s*(?:export\s+)?NODE_OPTIONS\s*=(.*)/m.exec(readText(path.resolve(proc.pathOf('cwd'), file)) ?? '')?.[1],
   );
-  return ` ${proc.variable('NODE_OPTIONS') ?? fromFiles.join(' ')} ${own} `.replace(/["']/g, ' ').replace(/= +/g, '=');
+  return ` ${proc.variable('NODE_OPTIONS') ?? fromFiles.join(' ')} ${own} `
+    .replace(/["']/g, ' ')
+    .replace(/\s+/g, ' ')
+    .replaceAll('= ', '=');
 }
 
 function inspectorAddressIn(flags: string): NodeProcess['inspector'] {
@@ -75,7 +81,7 @@ function inspectorAddressIn(flags: string): NodeProcess['inspector'] {
       : (/^\[?(.*?)\]?(?::(\d+))?$/.exec(value) ?? []);
     address = { host: host || address.host, port: port === undefined ? address.port : Number(port) };
   }
-  return address;
+  return { ...address, opensAtStart: / --inspect([-_]brk|[-_]wait)?[= ]/.test(flags) };
 }
 
 function checkOwner(proc: ProcEntry): void {
@@ -146,6 +152,10 @@ export function checkProcess(proc: ProcEntry, agentFile: string): NodeProcess {
   const flags = flagsOf(proc);
   if (/ --(experimental[-_])?permission /.test(flags))
     throw new AttachError(`${what} runs under Node's permission model, which keeps us out. Use the preload for it.`);
+  if (/ --inspect[-_]publish[-_]uid[= ]stderr /.test(flags))
+    throw new AttachError(
+      `${what} hides the address of its inspector. Restart it without --inspect-publish-uid, or with the preload.`,
+    );
   const inspector = inspectorAddressIn(flags);
   if (!isLoopback(inspector.host)) {
     throw new AttachError(
