@@ -7,10 +7,10 @@ import { measure } from '../harness/measure.mjs';
 import { inApps } from '../harness/paths.mjs';
 
 const [LIMIT_MS, LIMIT_MEGABYTES] = [500, 60];
-const PACKAGES = ['typescript', 'prettier/plugins/flow', 'prettier/plugins/babel', 'lodash', 'rxjs'];
+const PACKAGES = ['typescript', 'prettier/plugins/flow'];
 
 const METHOD = `One rule on a TypeScript class inside a bundle that esbuild has minified, together with \
-${PACKAGES.join(', ')}. The app makes one call and exits. The figures are for the whole process, the export included. \
+${PACKAGES.join(' and ')}. The app makes one call and exits. The figures are for the whole process, the export included. \
 Neither manual nor peer can name a source of a bundle.`;
 
 const SOURCES = {

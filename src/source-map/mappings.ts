@@ -21,48 +21,65 @@ const SEMICOLON = 0x3b;
 const BACKSLASH = 0x5c;
 const DIGITS = new Int8Array(256).map((_, byte) => BASE64.indexOf(String.fromCharCode(byte)));
 
-/** Calls `visit` for each segment that has a source. It gets the same object each time. */
-export function eachSegmentIn(map: SourceMap, section: Section, visit: (segment: Readonly<Segment>) => void): void {
-  const segment: Segment = { line: section.line, column: 0, source: 0, sourceLine: 0, sourceColumn: 0, name: -1 };
-  // The five fields of a segment, each a running sum, and then the number that is being read.
-  const state = Int32Array.of(section.column, 0, 0, 0, 0, 0, 0, 0);
+/**
+ * Calls `visit` for each segment that has a source, or with `isWanted`, one that is flagged there. It gets the same
+ * object each time. The sums are local variables, because this loop runs for every byte of the mappings.
+ */
+export function eachSegmentIn(
+  map: SourceMap,
+  section: Section,
+  visit: (segment: Readonly<Segment>) => void,
+  isWanted?: Uint8Array,
+): void {
+  const { firstSource, sourceCount } = section;
+  const wanted = isWanted?.subarray(firstSource, firstSource + sourceCount) ?? new Uint8Array(sourceCount).fill(1);
+  const digits = DIGITS;
+  const segment: Segment = { line: 0, column: 0, source: 0, sourceLine: 0, sourceColumn: 0, name: -1 };
+  let { line, column } = section;
+  let [source, sourceLine, sourceColumn, name, field, value, shift] = [0, 0, 0, 0, 0, 0, 0];
 
-  function decode(block: Uint8Array): void {
-    let field = state[5] as number;
-    let value = state[6] as number;
-    let shift = state[7] as number;
+  for (const block of withLineEnd(blocksOf(map.bytes, section.mappings))) {
     for (let index = 0; index < block.length; index++) {
       const byte = block[index] as number;
-      const digit = DIGITS[byte] as number;
+      const digit = digits[byte] as number;
       if (digit >= 0) {
         value |= (digit & 31) << shift;
         shift += 5;
         if (digit & 32) continue;
-        if (field < 5) (state[field++] as number) += value & 1 ? (0 - (value >> 1)) | 0 : value >> 1;
+        const step = value & 1 ? -(value >> 1) | 0 : value >> 1;
+        if (field === 0) column = (column + step) | 0;
+        else if (field === 1) source = (source + step) | 0;
+        else if (field === 2) sourceLine = (sourceLine + step) | 0;
+        else if (field === 3) sourceColumn = (sourceColumn + step) | 0;
+        else name = (name + step) | 0;
+        field++;
         value = shift = 0;
       } else if (byte === COMMA || byte === SEMICOLON) {
-        if (field >= 4 && (state[1] as number) >>> 0 < section.sourceCount) {
-          segment.column = state[0] as number;
-          segment.source = (state[1] as number) + section.firstSource;
-          segment.sourceLine = state[2] as number;
-          segment.sourceColumn = state[3] as number;
-          segment.name = field === 5 ? (state[4] as number) : -1;
+        if (field >= 4 && wanted[source] === 1) {
+          segment.line = line;
+          segment.column = column;
+          segment.source = source + firstSource;
+          segment.sourceLine = sourceLine;
+          segment.sourceColumn = sourceColumn;
+          segment.name = field === 5 ? name : -1;
           visit(segment);
         }
         field = 0;
         if (byte === SEMICOLON) {
-          segment.line++;
-          state[0] = 0;
+          line++;
+          column = 0;
         }
       } else if (byte !== BACKSLASH) {
         throw new Error('its "mappings" are not valid');
       }
     }
-    state.set([field, value, shift], 5);
   }
+}
 
-  for (const block of blocksOf(map.bytes, section.mappings)) decode(block);
-  decode(Buffer.of(SEMICOLON));
+/** A last semicolon ends the last segment. */
+function* withLineEnd(blocks: Iterable<Buffer>): Generator<Buffer> {
+  yield* blocks;
+  yield Buffer.of(SEMICOLON);
 }
 
 /** Calls `visit` for each segment that comes from one of `sources`. */
@@ -75,6 +92,6 @@ export function eachSegmentFrom(
   for (const source of sources) isWanted[source] = 1;
   for (const section of map.sections) {
     if (!isWanted.subarray(section.firstSource, section.firstSource + section.sourceCount).includes(1)) continue;
-    eachSegmentIn(map, section, (segment) => isWanted[segment.source] && visit(segment));
+    eachSegmentIn(map, section, visit, isWanted);
   }
 }
