@@ -34,6 +34,8 @@ export interface Wrapped extends Entry {
 
 const keyOf = (name: KnownName): string => `${name.via} ${plainName(name)}`;
 
+const isNamed = ({ names }: Entry): boolean => matchesOf(names).some(({ selection }) => !selection.pattern.isWildcard);
+
 /** As under the preload, a wildcard leaves alone what is no plain function of the module's own. */
 function mayTake({ selection }: Match, fn: AnyFunction, file: string): boolean {
   if (!selection.pattern.isWildcard) return true;
@@ -185,8 +187,6 @@ export class TracedFunctions {
   /** Whether the user would miss something that they have asked for by name, or would see nothing at all. */
   lacksEssentials(): boolean {
     const entries = [...this.probed, ...this.wrapped, ...this.unreached.values()];
-    const isNamed = ({ names }: Entry): boolean =>
-      matchesOf(names).some(({ selection }) => !selection.pattern.isWildcard);
     return (
       entries.every(({ state }) => state !== 'traced') ||
       entries.some((entry) => entry.state === 'waiting' && isNamed(entry))
@@ -205,7 +205,8 @@ export class TracedFunctions {
   }
 
   statuses(): FunctionStatus[] {
-    const certain = [...this.unreached].filter(([{ isUncertain }, { state }]) => !isUncertain || state === 'waiting');
+    // What may be no function at all, such as `createServer(handle)`, is listed only if a rule names it.
+    const certain = [...this.unreached].filter(([{ isUncertain }, entry]) => !isUncertain || isNamed(entry));
     return [...this.probed, ...this.wrapped, ...certain.map(([, entry]) => entry)].flatMap(
       ({ names, state, missedIn }) => {
         const matches = matchesOf(names);

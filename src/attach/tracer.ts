@@ -86,7 +86,7 @@ export class Tracer {
         module: await moduleOf(each.file, this.scripts.byFile.get(each.file)),
       });
     }
-    await this.forEach([new Set(this.files.keys())], (files) => this.functions.useProbes(files));
+    if (!this.isStopped) this.functions.useProbes(new Set(this.files.keys()));
     await this.forEach(this.files.values(), ({ planned, module }) =>
       this.functions.search(planned, { module, variables: undefined }),
     );
