@@ -245,6 +245,7 @@ test.concurrent.for([
   ['webpack', BUNDLE, { 'webpack.config.js': WEBPACK }, []],
   ['webpack', BUNDLE, { 'webpack.config.js': WEBPACK, 'dist/bundle.js': '' }, [/dist.bundle.js refers to none/]],
   ['nest build', BUNDLE, { 'nest-cli.json': { compilerOptions: { webpack: true } } }, [/in a webpack.config.js/]],
+  ['ncc build src/main.js --source-map --external express', BUNDLE, {}, [/have no columns/]],
   ['make', BUNDLE, { 'dist/bundle.js': '' }, [/Switch them on in your build tool/]],
   ['make', BUNDLE, { 'dist/bundle.js': '//# sourceMappingURL=bundle.js.map\n' }, []],
   ['webpack', 'node src/main.js', {}, []],

@@ -11,8 +11,8 @@ interface BuildTool {
   readonly command: RegExp;
   /** The names of its config files start with this. */
   readonly config?: string;
-  /** How to get source maps. */
-  readonly maps: string;
+  /** How to get source maps. It is missing for a tool whose maps have no columns. */
+  readonly maps?: string;
   /** For a bundler: how to keep packages out of the bundle. */
   readonly external?: string;
   /** Whether it takes in the project's dependencies unless it is told otherwise. */
@@ -63,7 +63,6 @@ const TOOLS: readonly BuildTool[] = [
   },
   {
     command: /\bncc\b/,
-    maps: "Add --source-map to ncc's command",
     external: "Add --external and the package's name to ncc's command",
     bundlesPackages: true,
   },
@@ -133,9 +132,12 @@ export function buildNotes(project: ProjectFiles, start: StartInfo, libraries: r
 
   const isConfigured = tool === TSC ? tscMakesMaps(project) : asksForMaps(settings);
   const hasMaps = output ? /\/\/# sourceMappingURL=\S+\s*$/.test(readText(output) ?? '') : isConfigured;
-  const mapsNote = isConfigured
-    ? `Built code is traced through its source maps, and ${output} refers to none. Build again.`
-    : noSourceMaps(tool.maps);
+  const mapsNote =
+    tool.maps === undefined
+      ? 'This bundler\'s source maps have no columns, so rules cannot name its sources. Put the bundle itself into "path".'
+      : isConfigured
+        ? `Built code is traced through its source maps, and ${output} refers to none. Build again.`
+        : noSourceMaps(tool.maps);
   const takesAll =
     tool.bundlesPackages &&
     !/external/i.test(settings) &&
@@ -145,5 +147,5 @@ export function buildNotes(project: ProjectFiles, start: StartInfo, libraries: r
   const bundleNote =
     `The build puts ${bundled.join(' and ')} into the bundle, where routes and queries get no spans. ` +
     `${tool.external ?? 'Mark packages as external in your bundler'}, and build again.`;
-  return [...(hasMaps ? [] : [mapsNote]), ...(bundled.length > 0 ? [bundleNote] : [])];
+  return [...(hasMaps && tool.maps ? [] : [mapsNote]), ...(bundled.length > 0 ? [bundleNote] : [])];
 }
