@@ -19,7 +19,8 @@ export function requiredBy(node: AnyNode | undefined): string | undefined {
   if (node?.type !== 'CallExpression') return undefined;
   const [argument] = node.arguments;
   const callee = calleeOf(node);
-  if (/(__import(Star|Default)|__toESM|_interop_?require\w+)(\.(_|default))?$/i.test(callee)) return requiredBy(argument);
+  if (/(__import(Star|Default)|__toESM|_interop_?require\w+)(\.(_|default))?$/i.test(callee))
+    return requiredBy(argument);
   return callee === 'require' && argument?.type === 'Literal' && typeof argument.value === 'string'
     ? argument.value
     : undefined;
