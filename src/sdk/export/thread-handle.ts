@@ -52,8 +52,8 @@ const realpathNative = fs.realpathSync.native;
 /** For the thread's event loop, and a connection. Node would report their lack too late for an exit. */
 const DESCRIPTORS_TO_START = 8;
 const START_RETRY_MS = 250;
-/** The first would run the app's preloads. With the second, Node would load its `fetch` to no purpose. */
-const OMITTED_VARIABLES = ['NODE_OPTIONS', 'NODE_USE_ENV_PROXY'];
+/** These would run the app's preloads, load `fetch` to no purpose, and pile up debug output that nobody reads. */
+const OMITTED_VARIABLES = ['NODE_OPTIONS', 'NODE_USE_ENV_PROXY', 'NODE_DEBUG', 'GRPC_TRACE', 'GRPC_NODE_TRACE'];
 
 /** Read on the app's thread, where a missing file shows at once, and where Yarn's loader can reach into its archives. */
 const readBundle = (name: string): string => readFileSync(path.join(__dirname, `${name}.js`), 'utf8');
@@ -94,6 +94,9 @@ function startThread(workerData: ThreadData): Worker {
     resourceLimits: { maxYoungGenerationSizeMb: 8 },
   });
   thread.unref();
+  // Once one of these gets output, such as a warning of Node's, it keeps the process alive in spite of `unref`.
+  thread.stdout.destroy();
+  thread.stderr.destroy();
   return thread;
 }
 

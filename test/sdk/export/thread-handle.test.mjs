@@ -57,6 +57,12 @@ describe.concurrent('the app lives and is told once when the export thread', () 
 });
 
 describe.concurrent('the export thread', () => {
+  test.for([`process.emitWarning('odd')`, `console.log('odd')`])('lets the app end after %s on it', async (output) => {
+    const code = `work(1); setTimeout(work, 1500, 2);`;
+    const run = await runDamaged(code, (file) => fs.appendFileSync(file, `;${output};`));
+    expect([run.exit, run.stdout, run.stderr, valuesOf(run.spans)]).toEqual([0, '', '', [1, 2]]);
+  });
+
   test.for([
     ['is not started without a span', '', '1\n'],
     ['is started once', 'work(); work();', '2\n'],

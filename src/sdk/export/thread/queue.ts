@@ -130,9 +130,10 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
 
   /** Whether `time` has come. If not, the queue wakes then. */
   function isDue(time: number): boolean {
-    if (time <= now()) return true;
+    const wait = time - now();
+    if (wait <= 0) return true;
     clearTimeout(timer);
-    timer = setTimeout(schedule, time - now());
+    timer = setTimeout(schedule, wait);
     return false;
   }
 
