@@ -41,6 +41,9 @@ interface Flush {
   readonly startedAt: number;
   readonly deadline: number;
   readonly isFinal: boolean;
+  /** Whether requests still wait for their first attempt, and when the latest of them left. */
+  hasBacklog: boolean;
+  sentAt: number;
 }
 
 /** How long a destination may accept nothing before the queue is cut to size, or say nothing before a flush gives up. */
@@ -141,6 +144,7 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
     const isLastChance = flushing?.isFinal && throttledUntil >= flushing.deadline;
     if (unsent.length === 0 || !(isLastChance || isDue(throttledUntil))) return false;
     void send(unsent.shift() as Request);
+    if (flushing?.hasBacklog) [flushing.hasBacklog, flushing.sentAt] = [unsent.length > 0, now()];
     return true;
   }
 
@@ -224,9 +228,10 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
     (status === 'unconfirmed' ? unconfirmed : retries).push(request);
   }
 
-  function isWorthWaiting({ startedAt, deadline, isFinal }: Flush): boolean {
+  function isWorthWaiting({ startedAt, sentAt, deadline, isFinal }: Flush): boolean {
     const isThrottledTooLong = throttledUntil >= deadline;
-    const silentSince = Math.max(startedAt, answeredAt, isThrottledTooLong ? 0 : throttledUntil);
+    // A request that has only just left cannot have an answer yet.
+    const silentSince = Math.max(sentAt, answeredAt, isThrottledTooLong ? 0 : throttledUntil);
     if (itemCount === 0 || now() >= Math.min(deadline, silentSince + STALL_TIMEOUT_MS)) return false;
     if (inFlight.size > 0) return true;
     if (isThrottledTooLong) return isFinal && unsent.length > 0;
@@ -248,7 +253,7 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
     countOverflow: (count) => reportDropped(exporter.name, causeOfLoss(), count, exporter.unit),
 
     async flush(deadline, isFinal) {
-      flushing = { startedAt: now(), deadline, isFinal };
+      flushing = { startedAt: now(), deadline, isFinal, hasBacklog: unsent.length > 0, sentAt: now() };
       backoffUntil = 0;
       for (const request of retries) request.retryAt = 0;
       // There would be no time to find out that one is dead.

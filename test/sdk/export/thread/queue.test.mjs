@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
+import { createQueue } from '../../../../src/sdk/export/thread/queue';
 import { runApp } from '../../../support/app.mjs';
 import { readSpans } from '../../../support/otlp.mjs';
 import { appThat, droppedCount, WAIT_OPTIONS, startApp, KEEP_ALIVE, valuesOf } from '../apps.mjs';
@@ -16,6 +17,20 @@ test('a healthy collector gets each span of a burst once, though it is longer th
   const run = await runApp({ ...appThat(`${calls(110_000)} process.exit();`), receiver });
   expect(run.warnings).toEqual([]);
   expect(sorted(run.requests.flatMap(({ body }) => readSpans(body))).join()).toBe(upTo(110_000).join());
+});
+
+test('a flush waits for an answer from when its backlog has left, and not for what comes later', async (context) => {
+  vi.useFakeTimers();
+  context.onTestFinished(() => vi.useRealTimers());
+  const sentAt = [];
+  const hangs = { export: () => new Promise(() => sentAt.push(performance.now())) };
+  const queue = createQueue(hangs, { maxItems: 1000 });
+  for (const item of upTo(30)) queue.add([item]);
+  const endedAt = queue.flush(performance.now() + 9000, false).then(() => performance.now());
+  setTimeout(queue.add, 1500, ['later']);
+  await vi.advanceTimersByTimeAsync(9000);
+  expect(sentAt[29] - sentAt[0]).toBeGreaterThan(400);
+  expect((await endedAt) - sentAt[29]).toBeCloseTo(2000, -1);
 });
 
 describe.concurrent('a healthy collector', () => {
