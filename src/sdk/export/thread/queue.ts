@@ -41,6 +41,8 @@ interface Flush {
   readonly startedAt: number;
   readonly deadline: number;
   readonly isFinal: boolean;
+  /** Whether it comes at the end of a burst. */
+  readonly isBurst: boolean;
   /** Whether requests still wait for their first attempt, and when the latest of them left. */
   hasBacklog: boolean;
   sentAt: number;
@@ -49,6 +51,8 @@ interface Flush {
 /** How long a destination may accept nothing before the queue is cut to size, or say nothing before a flush gives up. */
 const STALL_TIMEOUT_MS = 2000;
 const MAX_CONCURRENCY = 20;
+/** So many requests within the stall timeout are a burst. */
+const BURST_REQUESTS = 20;
 /** A flush that takes this long sends all that is left at once, so that it leaves before we give up. */
 const SLOW_FLUSH_MS = 500;
 const MAX_CONCURRENCY_IN_SLOW_FLUSH = 512;
@@ -75,6 +79,8 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
     what: `${exporter.name} does not keep up`,
     remedy: 'Trace fewer calls, with maxPerSecond in a rule or with OTEL_TRACES_SAMPLER.',
   };
+  /** When the latest requests were added. */
+  const addedAt = new Array<number>(BURST_REQUESTS).fill(-Infinity);
   let itemCount = 0;
   let acceptedCount = 0;
   let lastError: ExportError | undefined;
@@ -82,7 +88,7 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
   let failureStreak = 0;
   let isRetrying = false;
   let progressAt = 0;
-  let answeredAt = 0;
+  let answeredAt = -Infinity;
   let failedAt = 0;
   /** When our own back-off ends, and when the delay ends that the destination asked for. */
   let backoffUntil = 0;
@@ -228,11 +234,14 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
     (status === 'unconfirmed' ? unconfirmed : retries).push(request);
   }
 
-  function isWorthWaiting({ startedAt, sentAt, deadline, isFinal }: Flush): boolean {
+  function isWorthWaiting({ startedAt, sentAt, deadline, isFinal, isBurst }: Flush): boolean {
     const isThrottledTooLong = throttledUntil >= deadline;
     // A request that has only just left cannot have an answer yet.
     const silentSince = Math.max(sentAt, answeredAt, isThrottledTooLong ? 0 : throttledUntil);
-    if (itemCount === 0 || now() >= Math.min(deadline, silentSince + STALL_TIMEOUT_MS)) return false;
+    // A destination that falls silent in the middle of a burst is more likely busy with it than gone.
+    const isLikelyBusy = isFinal && isBurst && startedAt - answeredAt < STALL_TIMEOUT_MS;
+    const giveUpAt = isLikelyBusy ? deadline : Math.min(deadline, silentSince + STALL_TIMEOUT_MS);
+    if (itemCount === 0 || now() >= giveUpAt) return false;
     if (inFlight.size > 0) return true;
     if (isThrottledTooLong) return isFinal && unsent.length > 0;
     return isFinal || unsent.length > 0 || failedAt < startedAt || failureStreak < MAX_FAILURES_IN_FLUSH;
@@ -243,6 +252,8 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
   return {
     add(items, release = () => {}) {
       if (itemCount === 0) progressAt = now();
+      addedAt.shift();
+      addedAt.push(now());
       unsent.push(pending(items, release));
       itemCount += items.length;
       schedule();
@@ -253,7 +264,8 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
     countOverflow: (count) => reportDropped(exporter.name, causeOfLoss(), count, exporter.unit),
 
     async flush(deadline, isFinal) {
-      flushing = { startedAt: now(), deadline, isFinal, hasBacklog: unsent.length > 0, sentAt: now() };
+      const isBurst = now() - (addedAt[0] as number) < STALL_TIMEOUT_MS;
+      flushing = { startedAt: now(), deadline, isFinal, isBurst, hasBacklog: unsent.length > 0, sentAt: now() };
       backoffUntil = 0;
       for (const request of retries) request.retryAt = 0;
       // There would be no time to find out that one is dead.

@@ -33,6 +33,30 @@ test('a flush waits for an answer from when its backlog has left, and not for wh
   expect((await endedAt) - sentAt[29]).toBeCloseTo(2000, -1);
 });
 
+test.for([
+  { requests: 30, answered: 5, isFinal: true, waitsMs: 4000 },
+  { requests: 30, answered: 29, isFinal: true, waitsMs: 4000 },
+  { requests: 30, answered: 0, isFinal: true, waitsMs: 2500 },
+  { requests: 10, answered: 5, isFinal: true, waitsMs: 2000 },
+  { requests: 30, answered: 5, isFinal: false, waitsMs: 2500 },
+])('a flush outwaits a pause only at exit, in a burst that was being answered: %o', async (row, context) => {
+  vi.useFakeTimers();
+  context.onTestFinished(() => vi.useRealTimers());
+  const pause = new Promise((resolve) => setTimeout(resolve, 4100));
+  const exporter = {
+    unit: 'span',
+    timeoutError: { what: 'no answer', remedy: '' },
+    export: async ([item]) => (item < row.answered || (await pause), { status: 'accepted' }),
+  };
+  const queue = createQueue(exporter, { maxItems: 1000 });
+  for (const item of upTo(row.requests)) queue.add([item]);
+  await vi.advanceTimersByTimeAsync(100);
+  const startedAt = performance.now();
+  const endedAt = queue.flush(startedAt + 9000, row.isFinal).then(() => performance.now());
+  await vi.advanceTimersByTimeAsync(9000);
+  expect((await endedAt) - startedAt).toBeCloseTo(row.waitsMs, -2);
+});
+
 describe.concurrent('a healthy collector', () => {
   test('gets spans while the app is stuck in synchronous code', async (context) => {
     const receiver = await startHttpReceiver(context);
