@@ -9,9 +9,10 @@ const FIRST_SAMPLE = 1000;
 const LATER_SAMPLE = 50;
 
 /** About what a dropped call costs. Left in, it would keep the callers of hot functions from ever looking quick. */
-const SHORT_CALL_MS = 0.001;
+const CALL_COST_MS = 0.001;
 
 const resting = new Set<BackOff>();
+let recordedCalls = 0;
 let wakeAt = Infinity;
 let timer: NodeJS.Timeout | undefined;
 
@@ -28,16 +29,29 @@ export class BackOff {
   private calls = 0;
   private totalMs = 0;
   private windowStart = 0;
+  /** All the time that has been counted for calls that never left the stack. */
+  private countedMs = 0;
 
   constructor(private readonly onChange: (isResting: boolean) => void) {}
 
-  /** Counts a call that has just ended, with `shortCalls` dropped below it. */
-  record(now: number, durationMs: number, shortCalls: number): void {
+  /** `time` less our own cost and the function's calls so far, so that each moment of a recursion counts once. */
+  uncountedTime(time: number): number {
+    return time - recordedCalls * CALL_COST_MS - this.countedMs;
+  }
+
+  /** Counts a call that has just ended. If it never left the stack, `uncountedAtStart` is its `uncountedTime` then. */
+  record(now: number, startedAt: number, uncountedAtStart: number | undefined): void {
+    let durationMs = now - startedAt;
+    if (uncountedAtStart !== undefined) {
+      durationMs = Math.max(0, this.uncountedTime(now) - uncountedAtStart);
+      this.countedMs += durationMs;
+    }
+    recordedCalls++;
     // No timer fires during long synchronous work.
     if (now > wakeAt) wakeAll();
     if (this.calls === 0) this.windowStart = now;
     else if (now - this.windowStart > this.sample) this.startSample(now);
-    this.totalMs += Math.max(0, durationMs - shortCalls * SHORT_CALL_MS);
+    this.totalMs += durationMs;
     if (++this.calls <= this.sample) return;
     const isQuick = this.totalMs / this.calls < MIN_AVERAGE_MS;
     this.startSample(now);

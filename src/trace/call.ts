@@ -66,9 +66,11 @@ export class Call implements CallScope {
   /** Whether the spans so far are sent when it ends, and the promise of that. */
   protected flushes = false;
   protected flushed: Promise<void> | undefined = undefined;
+  protected startedAt = 0;
+  /** For `BackOff.record`, until the call leaves the stack. */
+  protected uncountedAtStart: number | undefined = undefined;
   private name: string | undefined = undefined;
   private attributes: Attributes | undefined = undefined;
-  private startedAt = 0;
   /** The nearest call above it that has a span. */
   private outer: Call | undefined = undefined;
   /** The outermost call of its trace. */
@@ -206,7 +208,7 @@ export class Call implements CallScope {
     if (isRoot) this.rootEndedAt = now;
     // Skipping the ended ones also keeps a loop of timers from holding a chain of calls.
     while (this.outer?.ended) this.outer = this.outer.outer;
-    plan.backOff?.record(now, now - this.startedAt, shortCalls);
+    plan.backOff?.record(now, this.startedAt, this.uncountedAtStart);
     if (span === undefined || this.context === undefined) return;
 
     const deferred = span instanceof DeferredSpan ? span : undefined;

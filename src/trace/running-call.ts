@@ -68,6 +68,7 @@ export class RunningCall extends Call {
     ensureStackRoom();
     this.startOnce();
     const { plan } = this;
+    this.uncountedAtStart = plan.backOff?.uncountedTime(this.startedAt);
     // The spies cost about as much as the span, so they serve a function's first call and functions that return promises.
     const wantsSpies = this.kind === 'sync' && plan.expectsPromise && plan.rule.endOn !== 'return';
     if (wantsSpies && this.callback === undefined && this.needsOutcome()) {
@@ -140,7 +141,7 @@ export class RunningCall extends Call {
     this.isRunning = false;
     if (this.outerDepth !== NOT_SET) depth = this.outerDepth;
     this.outerDepth = NOT_SET;
-    this.token = undefined;
+    this.token = this.uncountedAtStart = undefined;
     if (token === undefined) return;
     this.plan.telemetry.leave(token);
     if (!this.ended && span instanceof DeferredSpan) noteWaiting(span);

@@ -124,6 +124,27 @@ describe.concurrent('backOff', () => {
     expect(named(run, 'tiny')).toHaveLength(3000);
   });
 
+  test('counts the time of a recursion once, and not at each level', async () => {
+    const source = 'function descend(n) { if (n > 1) descend(n - 1); } for (let i = 0; i < 100; i++) descend(400);';
+    expect(countsOf(await traceApp(source, ['**'])).descend).toBeLessThan(20_000);
+  });
+
+  test.for([
+    ['on the way down a recursion', 'function work(n) { spin(); if (n > 1) work(n - 1); }', 'work(100)'],
+    ['on the way up a recursion', 'function work(n) { if (n > 1) work(n - 1); spin(); }', 'work(100)'],
+    ['in a traced callee', 'function work() { slow(); } function slow() { spin(); }', 'repeat(100, work)'],
+    ['while other calls wait too', 'async function work() { await sleep(5); }', 'repeat(100, work)'],
+    ['in a promise that it returns', 'function work() { return sleep(5); }', 'repeat(100, work)'],
+  ])('never rests a hot function that spends its time %s', async ([, declarations, hundredCalls]) => {
+    const helpers = `globalThis.spin = () => { for (const end = performance.now() + 0.05; performance.now() < end; ); };
+      globalThis.repeat = (count, fn) => Promise.all(Array.from({ length: count }, () => fn()));
+      globalThis.sleep = require('node:timers/promises').setTimeout;`;
+    const source = `require('./helpers.js'); ${declarations}
+      (async () => { for (let i = 0; i < 30; i++) await ${hundredCalls}; })();`;
+    const run = await runApp({ files: { 'app.js': source, 'helpers.js': helpers }, config: rulesFor('app.js', '**') });
+    expect(named(run, 'work')).toHaveLength(3000);
+  });
+
   test('looks at a resting function again, and finds it when it has become slow', async () => {
     const source = `${BLOCK} function work(ms) { ms && block(ms); } for (let i = 0; i < 50000; i++) work(0); setTimeout(work, 1200, ${SLOW_MS});`;
     expect((await traceApp(source, [slowOnly('w*')])).names).toEqual(['work']);
