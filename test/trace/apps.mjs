@@ -40,7 +40,7 @@ export const SLEEP = 'const sleep = (ms) => new Promise((resolve) => setTimeout(
 export const named = ({ spans }, wanted) => spans.filter(({ name }) => name === wanted);
 
 export const countsOf = ({ names }) =>
-  Object.fromEntries(names.map((name) => [name, names.filter((other) => other === name).length]));
+  Object.fromEntries([...new Set(names)].map((name) => [name, names.filter((other) => other === name).length]));
 
 /** An expression for each attribute key. */
 export const expressions = (table) => Object.entries(table).map(([key, expr]) => ({ key, expr }));
