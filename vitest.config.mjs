@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -9,5 +10,7 @@ export default defineConfig({
     // Most tests start Node twice, and a busy machine makes that slow.
     testTimeout: 60_000,
     maxConcurrency: 3,
+    // Many tests wait for timers, so two cores have room for two workers.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
   },
 });
