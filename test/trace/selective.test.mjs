@@ -101,17 +101,19 @@ describe.concurrent('minDurationMs', () => {
 });
 
 describe.concurrent('backOff', () => {
-  const HOT = 'function tiny() {} function main() { for (let i = 0; i < 3000; i++) tiny(); } main();';
+  const hot = (calls) => `function tiny() {} function main() { for (let i = 0; i < ${calls}; i++) tiny(); } main();`;
+  const restingIn = ({ warnings }) => warnings.filter((line) => line.includes(' rests'));
 
   test('lets a hot and quick function rest, and NOCODE_DEBUG names it', async () => {
     const run = await runApp({
-      files: { 'app.js': HOT },
+      // Many calls, because a pause of a busy machine can spoil a sample.
+      files: { 'app.js': hot(30_000) },
       config: rulesFor('app.js', '**'),
       env: { NOCODE_DEBUG: '1' },
     });
     expect(countsOf(run).main).toBe(1);
-    expect(countsOf(run).tiny).toBeLessThan(3000);
-    expect(run.warnings.filter((line) => line.includes(' rests'))).toEqual([expect.stringContaining('"tiny"')]);
+    expect(countsOf(run).tiny).toBeLessThan(15_000);
+    expect(restingIn(run)).toEqual([expect.stringContaining('"tiny"')]);
   });
 
   test.for([
@@ -120,13 +122,15 @@ describe.concurrent('backOff', () => {
     ['with backOff false', { methodName: '**', backOff: false }],
     ['with metrics', { methodName: '**', metrics: true }],
   ])('never rests a function %s', async ([, rule]) => {
-    const run = await runApp({ files: { 'app.js': HOT }, config: rulesFor('app.js', rule) });
+    const run = await runApp({ files: { 'app.js': hot(3000) }, config: rulesFor('app.js', rule) });
     expect(named(run, 'tiny')).toHaveLength(3000);
   });
 
   test('counts the time of a recursion once, and not at each level', async () => {
-    const source = 'function descend(n) { if (n > 1) descend(n - 1); } for (let i = 0; i < 100; i++) descend(400);';
-    expect(countsOf(await traceApp(source, ['**'])).descend).toBeLessThan(20_000);
+    const source = 'function descend(n) { if (n > 1) descend(n - 1); } for (let i = 0; i < 300; i++) descend(1000);';
+    const config = rulesFor('app.js', slowOnly('**'));
+    const run = await runApp({ files: { 'app.js': source }, config, env: { NOCODE_DEBUG: '1' } });
+    expect(restingIn(run)).toEqual([expect.stringContaining('"descend"')]);
   });
 
   test.for([
