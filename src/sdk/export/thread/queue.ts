@@ -239,7 +239,7 @@ export function createQueue<T extends Items<T>>(exporter: Exporter<T>, limits: Q
     // A request that has only just left cannot have an answer yet.
     const silentSince = Math.max(sentAt, answeredAt, isThrottledTooLong ? 0 : throttledUntil);
     // A destination that falls silent in the middle of a burst is more likely busy with it than gone.
-    const isLikelyBusy = isFinal && isBurst && startedAt - answeredAt < STALL_TIMEOUT_MS;
+    const isLikelyBusy = isFinal && isBurst && failureStreak === 0 && startedAt - answeredAt < STALL_TIMEOUT_MS;
     const giveUpAt = isLikelyBusy ? deadline : Math.min(deadline, silentSince + STALL_TIMEOUT_MS);
     if (itemCount === 0 || now() >= giveUpAt) return false;
     if (inFlight.size > 0) return true;

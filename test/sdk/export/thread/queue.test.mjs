@@ -37,6 +37,7 @@ test.for([
   { requests: 30, answered: 5, isFinal: true, waitsMs: 4000 },
   { requests: 30, answered: 29, isFinal: true, waitsMs: 4000 },
   { requests: 30, answered: 0, isFinal: true, waitsMs: 2500 },
+  { requests: 30, answered: 5, isFinal: true, isGone: true, waitsMs: 2000 },
   { requests: 10, answered: 5, isFinal: true, waitsMs: 2000 },
   { requests: 30, answered: 5, isFinal: false, waitsMs: 2500 },
 ])('a flush outwaits a pause only at exit, in a burst that was being answered: %o', async (row, context) => {
@@ -46,7 +47,11 @@ test.for([
   const exporter = {
     unit: 'span',
     timeoutError: { what: 'no answer', remedy: '' },
-    export: async ([item]) => (item < row.answered || (await pause), { status: 'accepted' }),
+    async export([item]) {
+      if (item >= row.answered && row.isGone) return { status: 'unreachable' };
+      if (item >= row.answered) await pause;
+      return { status: 'accepted' };
+    },
   };
   const queue = createQueue(exporter, { maxItems: 1000 });
   for (const item of upTo(row.requests)) queue.add([item]);
