@@ -15,8 +15,8 @@ export const NODE = process.env.TEST_NODE ?? process.execPath;
 export const NODE_MAJOR = parseInt(execFileSync(NODE, ['-p', 'process.versions.node'], { encoding: 'utf8' }));
 
 /** Writes `files` into a new folder. Text and Buffers are written as they are, anything else as JSON. */
-export function makeApp(files, config) {
-  const dir = fs.mkdtempSync(path.join(inject('appsFolder'), 'app-'));
+export function makeApp(files, config, parent = inject('appsFolder')) {
+  const dir = fs.mkdtempSync(path.join(parent, 'app-'));
   const all = { 'package.json': { name: 'test-app' }, ...files, ...(config && { 'nocode.config.json': config }) };
   for (const [name, content] of Object.entries(all)) {
     const file = path.join(dir, name);

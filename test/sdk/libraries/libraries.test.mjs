@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { build } from 'esbuild';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, inject, test } from 'vitest';
 import { cli } from '../../cli/cli.mjs';
 import { makeApp, PRELOAD, PROJECT, runApp, runUnchanged } from '../../support/app.mjs';
 import { family } from '../apps.mjs';
@@ -156,17 +156,25 @@ describe.concurrent('check', () => {
   };
 
   test.each([
-    [['aws-sdk'], 0, /^OK/, PNP],
     [['auto', 'express', 'pg', 'pino', 'till-spans'], 0, /^(?![^]*libraries names)/, { ...TILL, ...instrumentation() }],
     [['expres'], 1, /Did you mean "express"/],
     [['@nestjs/core'], 1, /Did you mean "nestjs"/],
     [['@opentelemetry/instrumentation-pg'], 1, /write "pg" for the copy that otel-nocode ships/],
-    [['kafkajs'], 1, /kafkajs is not installed/],
     [['loud'], 1, /^(?![^]*ran\n)[^]*exports no OpenTelemetry instrumentation/, LOUD],
     [['koa'], 1, /koa 1\.0\.0 makes no spans/, OLD_KOA],
     [['auto'], 0, /koa 1\.0\.0 makes no spans/, OLD_KOA],
   ])('on %j exits with %i', async (libraries, exit, message, files = {}) => {
     const result = await cli(['check'], { dir: makeApp(files, { libraries }) });
+    expect([result.exit, result.stdout + result.stderr]).toEqual([exit, expect.stringMatching(message)]);
+  });
+
+  test.each([
+    [['kafkajs'], 1, /kafkajs is not installed/],
+    [['aws-sdk'], 1, /is not installed/],
+    [['aws-sdk'], 0, /^OK/, PNP],
+  ])('on %j exits with %i, away from our own packages', async (libraries, exit, message, files = {}) => {
+    const dir = makeApp(files, { libraries }, inject('emptyFolder'));
+    const result = await cli(['check'], { dir });
     expect([result.exit, result.stdout + result.stderr]).toEqual([exit, expect.stringMatching(message)]);
   });
 });
