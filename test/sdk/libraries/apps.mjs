@@ -16,13 +16,13 @@ const loading = (name, imports) =>
     .join('\n');
 
 /** Runs `body` in an async function, with the function `work` traced. The run must be unchanged, and have no warning. */
-export async function runWith(libraries, name, imports, body) {
+export async function runWith(libraries, name, imports, body, env) {
   const app = `${loading(name, imports)}
     async function work(next) { return next?.(); }
     const print = async (port, path) => console.log(await (await fetch('http://127.0.0.1:' + port + path)).text());
     (async () => { ${body} })();`;
   const config = { libraries, instrumentations: rulesFor(name, 'work') };
-  const run = await runUnchanged({ config, files: { ...WITHOUT_INSTALLED, [name]: app } });
+  const run = await runUnchanged({ config, env, files: { ...WITHOUT_INSTALLED, [name]: app } });
   expect(run.warnings).toEqual([]);
   return run;
 }

@@ -50,7 +50,9 @@ describe.skipIf(!hasKafka).concurrent("against librdkafka's mock broker", () => 
       const { value } = await new Promise((resolve) => consumer.run({ eachMessage: ({ message }) => work(() => resolve(message)) }));
       console.log(String(value));
       await Promise.all([producer.disconnect(), consumer.disconnect()]);`;
-    const { stdout, spans } = await runWith(['auto'], name, { '{ Kafka }': 'kafkajs' }, body);
+    // kafkajs sets a negative timeout, and newer Nodes warn of it with a number that differs in each run.
+    const env = { NODE_OPTIONS: '--disable-warning=TimeoutNegativeWarning' };
+    const { stdout, spans } = await runWith(['auto'], name, { '{ Kafka }': 'kafkajs' }, body, env);
     expect(stdout).toBe('paid\n');
     const [processed, sent] = [/^process orders-/, /^send orders-/].map((start) => expect.stringMatching(start));
     expect(aboveWork(spans)).toEqual([[], [processed, sent, 'work']]);
